@@ -9,10 +9,10 @@ from pyomo.environ import Block, Constraint
 from pyomo.repn import generate_standard_repn
 
 from tearstream import unit_models as models
-from tearstream.core.design_spec import DesignSpec
-from tearstream.core.stock_parts import entries_of
-from tearstream.core.stock_unit import StockUnit, adopt, is_stock
-from tearstream.core.unit import Unit
+from tearstream.core.idaes.stock_parts import entries_of
+from tearstream.core.idaes.stock_unit import StockUnit, adopt, is_stock
+from tearstream.core.model.design_spec import DesignSpec
+from tearstream.core.model.unit import Unit
 
 
 class SolvedDuty(NamedTuple):

@@ -7,8 +7,8 @@ from pyomo.core.expr.numvalue import NumericValue
 from pyomo.environ import Constraint, Var, units
 from pyomo.network import Port
 
-from tearstream.core.blocks import pyomo_unit
 from tearstream.core.errors import InputError
+from tearstream.core.idaes.blocks import pyomo_unit
 from tearstream.core.quantities import NUMBER, Kind, to_si
 from tearstream.costing.prices import ENERGY, MASS, MOLES, VOLUME, Basis, read_rate
 

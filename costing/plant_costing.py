@@ -12,9 +12,9 @@ from pyomo.common.config import ConfigValue
 from pyomo.environ import Block, Constraint, units, value
 
 from tearstream.core.errors import InputError, suggest
-from tearstream.core.network import stream_of
+from tearstream.core.model.network import stream_of
 from tearstream.core.quantities import Quantity
-from tearstream.core.result import Result
+from tearstream.core.results.result import Result
 from tearstream.costing.assumptions import Assumptions, check_assumptions
 from tearstream.costing.boundary import Boundary
 from tearstream.costing.cost_index import extended

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from tearstream.core.errors import InputError
-from tearstream.core.flowsheet import Flowsheet
+from tearstream.core.model.flowsheet import Flowsheet
 from tearstream.costing.boundary import variables_behind
 from tearstream.costing.duties import (
     SolvedDuty,

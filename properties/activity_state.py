@@ -6,7 +6,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.environ import Param, Var, exp, log, units
 
-from tearstream.core.blocks import add_equation
+from tearstream.core.idaes.blocks import add_equation
 from tearstream.core.quantities import ATMOSPHERE
 from tearstream.core.quantities import GAS_CONSTANT as R
 from tearstream.properties.equilibrium import Equilibrium

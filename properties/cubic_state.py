@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.environ import PositiveReals, Var, exp, log, sqrt, units
 
-from tearstream.core.blocks import add_equation, guess
+from tearstream.core.idaes.blocks import add_equation, guess
 from tearstream.core.quantities import ATMOSPHERE
 from tearstream.core.quantities import GAS_CONSTANT as R
 from tearstream.properties.equilibrium import Equilibrium

@@ -7,9 +7,9 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.environ import Param, Var, units
 
-from tearstream.core.blocks import add_equation, guess
-from tearstream.core.material import Material
-from tearstream.core.state import StreamData
+from tearstream.core.idaes.blocks import add_equation, guess
+from tearstream.core.model.material import Material
+from tearstream.core.model.state import StreamData
 from tearstream.properties.equilibrium import Equilibrium
 from tearstream.properties.mixture import Mixture
 

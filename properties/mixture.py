@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from tearstream.core.errors import InfeasibleError, SolveError
-from tearstream.core.material import Material
+from tearstream.core.model.material import Material
 from tearstream.core.quantities import ATMOSPHERE, REFERENCE_TEMPERATURE
 from tearstream.properties.equilibrium import Equilibrium
 from tearstream.solvers.system import Array

@@ -11,11 +11,11 @@ from idaes.core import LiquidPhase, PhysicalParameterBlock, SolidPhase, VaporPha
 from pyomo.environ import units
 
 from tearstream.core import quantities as q
-from tearstream.core.blocks import SingleBlock
 from tearstream.core.errors import InputError, SpecificationError, suggest
-from tearstream.core.material import Material
-from tearstream.core.plausibility import doubt
+from tearstream.core.idaes.blocks import SingleBlock
+from tearstream.core.model.material import Material
 from tearstream.core.quantities import Quantity, to_fractions, to_si
+from tearstream.core.quantities.plausibility import doubt
 from tearstream.properties.advice import Use
 from tearstream.properties.binary_diagram import BinaryDiagram, trace_binary
 from tearstream.properties.components import Component, Solid, resolve_components

@@ -1,6 +1,6 @@
 """A unit whose physical limits can be read from its present values."""
 
-from tearstream.core.unit import Unit
+from tearstream.core.model.unit import Unit
 
 
 class Checked(Unit):

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from scipy.optimize import brentq
 
 from tearstream.core.errors import InfeasibleError, SolveError
-from tearstream.core.material import Material
-from tearstream.core.state import StreamData
-from tearstream.core.unit import Unit
+from tearstream.core.model.material import Material
+from tearstream.core.model.state import StreamData
+from tearstream.core.model.unit import Unit
 from tearstream.solvers.system import Array
 
 _COLDEST, _HOTTEST = 10.0, 6000.0  # K

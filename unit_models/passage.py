@@ -6,9 +6,9 @@ from typing import Any
 from pyomo.environ import units
 
 from tearstream.core import quantities as q
-from tearstream.core.material import Material
-from tearstream.core.state import StreamData
-from tearstream.core.unit import Unit
+from tearstream.core.model.material import Material
+from tearstream.core.model.state import StreamData
+from tearstream.core.model.unit import Unit
 
 PRESSURE_DROP = q.PRESSURE_DIFFERENCE.non_negative()
 

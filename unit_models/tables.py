@@ -5,8 +5,8 @@ from typing import Any
 
 from pyomo.environ import units
 
+from tearstream.core.model.unit import Unit
 from tearstream.core.quantities import Kind
-from tearstream.core.unit import Unit
 
 
 def add_fixed_table(unit: Unit, name: str, index: Iterable[Any], kind: Kind) -> Any:

@@ -8,7 +8,7 @@ the batch to the stream's `from`, and one after it is the utility.
 from typing import Any
 
 from tearstream.core import quantities as q
-from tearstream.core.flowsheet import Flowsheet
+from tearstream.core.model.flowsheet import Flowsheet
 from tearstream.costing import PlantCosting, cost_batch_vessel
 from tearstream.properties import Component, PengRobinson, Solid
 from tearstream.synthesis.batch.design import BatchDesign

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from tearstream.core.errors import ConvergenceError
-from tearstream.core.result import Result
+from tearstream.core.results.result import Result
 from tearstream.flowsheets.batch_plant.checks import PlantSimulation, StreamDuty
 from tearstream.flowsheets.batch_plant.layout import Layout
 from tearstream.synthesis.batch.design import BatchDesign

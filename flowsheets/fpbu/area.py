@@ -10,7 +10,7 @@ from functools import partial
 from types import ModuleType
 from typing import Any, NamedTuple, TypeAlias
 
-from tearstream.core.flowsheet import Flowsheet
+from tearstream.core.model.flowsheet import Flowsheet
 from tearstream.flowsheets.fpbu.parameters import Parameters
 
 #: By name, a class with its keywords: `partial(ts.Cooler, T=p.cooler_T)`.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from tearstream.core.result import Result
+from tearstream.core.results.result import Result
 from tearstream.flowsheets.fpbu.parameter_list import PARAMETERS
 from tearstream.flowsheets.fpbu.parameters import FITTED_EXPONENT, Parameters
 from tearstream.flowsheets.fpbu.tables import group

@@ -6,8 +6,8 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import Any
 
-from tearstream.core.drawing import draw
-from tearstream.core.result import Result
+from tearstream.core.model.drawing import draw
+from tearstream.core.results.result import Result
 from tearstream.costing.economics import Economics
 from tearstream.flowsheets.fpbu.cautions import cautions
 from tearstream.flowsheets.fpbu.components import wood

@@ -4,8 +4,8 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from tearstream.core.flowsheet import Flowsheet
-    from tearstream.core.result import Result
+    from tearstream.core.model.flowsheet import Flowsheet
+    from tearstream.core.results.result import Result
 
 #: How far a pipe may miss the design's pressure or velocity without a warning.
 PIPE_MARGIN = 0.02

@@ -8,7 +8,7 @@ from typing import Any
 
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError
-from tearstream.core.flowsheet import Flowsheet
+from tearstream.core.model.flowsheet import Flowsheet
 from tearstream.flowsheets.hydrogen_network.parts import Parts, Port
 from tearstream.synthesis.hydrogen.design import CompressorDuty, HydrogenDesign, PsaDuty, Route
 from tearstream.synthesis.hydrogen.sections import INCH, ExistingLine, nm3_h

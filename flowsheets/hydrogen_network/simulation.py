@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from tearstream.core.errors import InfeasibleError
-from tearstream.core.result import Result
+from tearstream.core.results.result import Result
 from tearstream.flowsheets.hydrogen_network.checks import NetworkSimulation, PipeCheck, SinkCheck
 from tearstream.flowsheets.hydrogen_network.layout import LaidPipe, Layout
 from tearstream.synthesis.hydrogen.design import HydrogenDesign

@@ -3,8 +3,8 @@
 from typing import Any as _Any
 
 from tearstream import properties, studies, unit_models
-from tearstream.core.drawing import set_drawer as _set_drawer
 from tearstream.core.exports import lazy_exports as _lazy_exports
+from tearstream.core.model.drawing import set_drawer as _set_drawer
 
 _MODULES = {
     "ConvergenceError": "core.errors",
@@ -14,11 +14,11 @@ _MODULES = {
     "SolveError": "core.errors",
     "SpecificationError": "core.errors",
     "TearstreamError": "core.errors",
-    "DesignSpec": "core.design_spec",
-    "Flowsheet": "core.flowsheet",
-    "Result": "core.result",
-    "Unit": "core.unit",
-    "register_solvers": "core.stock_solvers",
+    "DesignSpec": "core.model.design_spec",
+    "Flowsheet": "core.model.flowsheet",
+    "Result": "core.results.result",
+    "Unit": "core.model.unit",
+    "register_solvers": "core.idaes.stock_solvers",
     **dict.fromkeys(properties.__all__, "properties"),
     **dict.fromkeys(unit_models.__all__, "unit_models"),
     **dict.fromkeys(studies.__all__, "studies"),

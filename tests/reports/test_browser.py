@@ -9,7 +9,7 @@ from support.study_models import separator
 
 import tearstream as ts
 from tearstream.cli.main import main
-from tearstream.core.display import METRIC
+from tearstream.core.quantities.display import METRIC
 from tearstream.reports.document import Report
 from tearstream.reports.page import report_page
 from tearstream.reports.plots.chart import Plot

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import pytest
 
 import tearstream as ts
-from tearstream.core.display import Display
+from tearstream.core.quantities.display import Display
 from tearstream.flowsheets.fpbu import Plant
 from tearstream.reports.diagram import flow_diagram, flow_diagrams
 from tearstream.reports.diagram.lettering import measure

@@ -15,7 +15,7 @@ from support import report_cases as cases
 from support.study_models import separator
 
 import tearstream as ts
-from tearstream.core.display import Display
+from tearstream.core.quantities.display import Display
 from tearstream.reports.plots import plots_for
 from tearstream.synthesis.heat import HeatProblem, HeatStream, heat_targets
 from tearstream.synthesis.hydrogen import hydrogen_pinch

@@ -7,9 +7,9 @@ from pyomo.common.config import ConfigValue, In
 from pyomo.environ import exp, units, value
 
 from tearstream.core import quantities as q
-from tearstream.core.blocks import guess
-from tearstream.core.state import StreamData
-from tearstream.core.unit import Carried
+from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.state import StreamData
+from tearstream.core.model.unit import Carried
 from tearstream.unit_models.checked import Checked
 
 _MODES = In(["transfer", "tank"])

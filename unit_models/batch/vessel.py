@@ -8,10 +8,10 @@ from pyomo.common.config import ConfigValue
 from pyomo.environ import units
 
 from tearstream.core import quantities as q
-from tearstream.core.blocks import guess
 from tearstream.core.errors import InputError
-from tearstream.core.state import StreamData
-from tearstream.core.unit import Carried
+from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.state import StreamData
+from tearstream.core.model.unit import Carried
 from tearstream.unit_models.checked import Checked
 from tearstream.unit_models.options import count_from
 

@@ -12,9 +12,9 @@ from pyomo.common.config import ConfigValue
 from pyomo.environ import ExternalFunction, units
 
 from tearstream.core.errors import InputError, SolveError, suggest
-from tearstream.core.records import StreamResult
-from tearstream.core.state import INTENSIVE, StreamData
-from tearstream.core.unit import Carried, Unit
+from tearstream.core.model.state import INTENSIVE, StreamData
+from tearstream.core.model.unit import Carried, Unit
+from tearstream.core.results.records import StreamResult
 from tearstream.solvers.system import Array
 
 #: What may set an outlet's enthalpy, with the keyword of a flash for each.

@@ -8,10 +8,10 @@ import numpy as np
 from pyomo.environ import units
 
 from tearstream.core import quantities as q
-from tearstream.core.blocks import guess
 from tearstream.core.errors import InputError, SpecificationError
-from tearstream.core.state import StreamData
-from tearstream.core.unit import Carried, Unit
+from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.state import StreamData
+from tearstream.core.model.unit import Carried, Unit
 from tearstream.solvers.system import Array
 
 _MOL_S = units.mol / units.s

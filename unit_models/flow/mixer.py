@@ -4,7 +4,7 @@ from pyomo.common.config import ConfigValue
 from pyomo.environ import units
 
 from tearstream.core import quantities as q
-from tearstream.core.unit import Unit
+from tearstream.core.model.unit import Unit
 from tearstream.unit_models.options import count_from
 from tearstream.unit_models.passage import PRESSURE_DROP
 

@@ -7,9 +7,9 @@ from pyomo.common.config import ConfigValue
 from pyomo.environ import units
 
 from tearstream.core import quantities as q
-from tearstream.core.blocks import guess
 from tearstream.core.errors import InputError, SpecificationError
-from tearstream.core.unit import Unit
+from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.unit import Unit
 from tearstream.unit_models.options import count_from
 
 

@@ -3,7 +3,7 @@
 from pyomo.environ import units
 
 from tearstream.core import quantities as q
-from tearstream.core.blocks import guess
+from tearstream.core.idaes.blocks import guess
 from tearstream.unit_models.passage import Passage
 
 

@@ -2,7 +2,7 @@
 
 from pyomo.environ import units
 
-from tearstream.core.blocks import guess
+from tearstream.core.idaes.blocks import guess
 from tearstream.unit_models.checked import Checked
 from tearstream.unit_models.heat.heat_link import HeatLink
 from tearstream.unit_models.passage import Passage

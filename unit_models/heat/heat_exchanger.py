@@ -7,11 +7,11 @@ from pyomo.common.config import ConfigValue, PositiveInt
 from pyomo.environ import Expr_if, units
 
 from tearstream.core import quantities as q
-from tearstream.core.blocks import guess
 from tearstream.core.errors import SolveError
+from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.state import StreamData
+from tearstream.core.model.unit import Carried, Unit
 from tearstream.core.quantities import Quantity
-from tearstream.core.state import StreamData
-from tearstream.core.unit import Carried, Unit
 from tearstream.unit_models.checked import Checked
 from tearstream.unit_models.heat.heat_link import HeatLink
 from tearstream.unit_models.heat.path import Path

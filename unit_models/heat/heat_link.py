@@ -7,9 +7,9 @@ from pyomo.core.base.units_container import UnitsError
 from pyomo.environ import Constraint, units
 
 from tearstream.core import quantities as q
-from tearstream.core.blocks import guess
 from tearstream.core.errors import InputError
-from tearstream.core.unit import Unit
+from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.unit import Unit
 
 
 class HeatLink:

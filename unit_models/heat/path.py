@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from pyomo.environ import units
 
-from tearstream.core.material import Material
-from tearstream.core.state import INTENSIVE, StreamData
-from tearstream.core.unit import Unit
+from tearstream.core.model.material import Material
+from tearstream.core.model.state import INTENSIVE, StreamData
+from tearstream.core.model.unit import Unit
 from tearstream.unit_models.heat.profile import Side
 from tearstream.unit_models.passage import PRESSURE_DROP
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from scipy.optimize import minimize_scalar
 
 from tearstream.core.errors import ConvergenceError, SolveError
-from tearstream.core.material import Material
-from tearstream.core.state import StreamData
+from tearstream.core.model.material import Material
+from tearstream.core.model.state import StreamData
 
 #: Of an approach, K.
 TOLERANCE = 1e-7

@@ -8,8 +8,8 @@ from pyomo.environ import Constraint, Expr_if, log, units
 from scipy.optimize import brentq
 
 from tearstream.core import quantities as q
-from tearstream.core.blocks import guess
 from tearstream.core.errors import SolveError
+from tearstream.core.idaes.blocks import guess
 from tearstream.unit_models.heat.profile import TOLERANCE, Point, Profile
 from tearstream.unit_models.heat.rating import resistance
 

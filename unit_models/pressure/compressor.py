@@ -5,8 +5,8 @@ from dataclasses import replace
 from pyomo.environ import units
 
 from tearstream.core import quantities as q
-from tearstream.core.blocks import guess
-from tearstream.core.material import Material
+from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.material import Material
 from tearstream.unit_models.pressure.machine import (
     MOST_WRONG_PHASE,
     TRACE,

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from pyomo.environ import units
 
-from tearstream.core.material import Material
-from tearstream.core.state import StreamData
-from tearstream.core.unit import Unit
+from tearstream.core.model.material import Material
+from tearstream.core.model.state import StreamData
+from tearstream.core.model.unit import Unit
 
 #: Streams, each with the weight (0 or 1) of its part in a stage's suction.
 Suction = list[tuple[Any, StreamData]]

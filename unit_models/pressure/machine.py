@@ -5,9 +5,9 @@ from typing import Any
 from pyomo.environ import units
 
 from tearstream.core import quantities as q
-from tearstream.core.blocks import guess
-from tearstream.core.material import Material
-from tearstream.core.state import StreamData
+from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.material import Material
+from tearstream.core.model.state import StreamData
 from tearstream.unit_models.checked import Checked
 from tearstream.unit_models.passage import Passage
 

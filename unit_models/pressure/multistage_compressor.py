@@ -8,10 +8,10 @@ from pyomo.environ import units, value
 from scipy.optimize import brentq
 
 from tearstream.core import quantities as q
-from tearstream.core.blocks import guess
 from tearstream.core.errors import InputError, SpecificationError
-from tearstream.core.state import StreamData
-from tearstream.core.unit import Carried
+from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.state import StreamData
+from tearstream.core.model.unit import Carried
 from tearstream.unit_models.checked import Checked
 from tearstream.unit_models.options import count_from
 from tearstream.unit_models.passage import PRESSURE_DROP

@@ -10,8 +10,8 @@ from pyomo.common.config import ConfigValue
 from pyomo.environ import units, value
 
 from tearstream.core import quantities as q
-from tearstream.core.blocks import guess
-from tearstream.core.material import Material
+from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.material import Material
 from tearstream.properties.viscosity import fluidity, is_estimated
 from tearstream.unit_models.checked import Checked
 from tearstream.unit_models.options import count_from

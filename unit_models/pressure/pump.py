@@ -5,7 +5,7 @@ from typing import Any
 from pyomo.environ import units, value
 
 from tearstream.core import quantities as q
-from tearstream.core.blocks import guess
+from tearstream.core.idaes.blocks import guess
 from tearstream.unit_models.pressure.machine import (
     MOST_WRONG_PHASE,
     TRACE,

@@ -8,9 +8,9 @@ from typing import Any
 from pyomo.environ import units
 
 from tearstream.core import quantities as q
-from tearstream.core.blocks import guess
 from tearstream.core.errors import InputError
-from tearstream.core.state import StreamData
+from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.state import StreamData
 from tearstream.unit_models.checked import Checked
 from tearstream.unit_models.pressure.machine import describe_state, write_isentropic
 

@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 
 from tearstream.core import quantities as q
 from tearstream.core.errors import InfeasibleError, InputError, SolveError
-from tearstream.core.material import Material
+from tearstream.core.model.material import Material
 from tearstream.solvers.system import Array
 from tearstream.unit_models.reaction import gibbs_energy
 from tearstream.unit_models.reaction.predictive_reactor import PredictiveReactor

@@ -7,9 +7,9 @@ import numpy as np
 from pyomo.environ import units
 
 from tearstream.core import quantities as q
-from tearstream.core.blocks import guess
-from tearstream.core.state import StreamData
-from tearstream.core.unit import Carried
+from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.state import StreamData
+from tearstream.core.model.unit import Carried
 from tearstream.properties.elements import LUMP
 from tearstream.unit_models.flow.mixer import LowestPressure
 from tearstream.unit_models.outlets import start_together, write_common_state

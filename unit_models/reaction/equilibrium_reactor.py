@@ -9,8 +9,8 @@ from pyomo.common.config import ConfigValue, In
 from pyomo.environ import units
 
 from tearstream.core import quantities as q
-from tearstream.core.blocks import guess
 from tearstream.core.errors import InputError, SolveError
+from tearstream.core.idaes.blocks import guess
 from tearstream.unit_models.reaction.chemical_equilibrium import (
     ChemicalEquilibrium,
     Chemistry,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tearstream.core.errors import InputError, TearstreamError
-from tearstream.core.material import Material
+from tearstream.core.model.material import Material
 from tearstream.solvers.system import Array
 from tearstream.unit_models.reaction.equations import Reaction, parse_reactions
 from tearstream.unit_models.reaction.reactor import Reactor

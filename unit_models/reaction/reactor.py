@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from tearstream.core.state import StreamData
-from tearstream.core.unit import Carried, Unit
+from tearstream.core.model.state import StreamData
+from tearstream.core.model.unit import Carried, Unit
 from tearstream.solvers.system import Array
 from tearstream.unit_models.passage import Passage
 from tearstream.unit_models.reaction.equations import Reaction

@@ -10,8 +10,8 @@ from pyomo.environ import units
 
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError
-from tearstream.core.state import StreamData
-from tearstream.core.unit import Carried
+from tearstream.core.model.state import StreamData
+from tearstream.core.model.unit import Carried
 from tearstream.properties.elements import mass_of
 from tearstream.unit_models.reaction.equations import require_heats_of_formation, unbalanced
 from tearstream.unit_models.reaction.reactor import Rates, Reactor, Read

@@ -6,8 +6,8 @@ from pyomo.common.config import ConfigValue
 from pyomo.environ import units
 
 from tearstream.core import quantities as q
-from tearstream.core.state import StreamData
-from tearstream.core.unit import Carried
+from tearstream.core.model.state import StreamData
+from tearstream.core.model.unit import Carried
 from tearstream.unit_models.options import count_from
 from tearstream.unit_models.outlets import start_together, write_common_state
 from tearstream.unit_models.passage import Passage

@@ -1,7 +1,7 @@
 """A vessel in which two liquids reach equilibrium and part."""
 
-from tearstream.core.state import StreamData
-from tearstream.core.unit import Carried
+from tearstream.core.model.state import StreamData
+from tearstream.core.model.unit import Carried
 from tearstream.unit_models.checked import Checked
 from tearstream.unit_models.separation.settler import Settler
 

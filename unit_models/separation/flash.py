@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tearstream.core.state import StreamData
-from tearstream.core.unit import Carried
+from tearstream.core.model.state import StreamData
+from tearstream.core.model.unit import Carried
 from tearstream.unit_models.passage import Passage
 
 

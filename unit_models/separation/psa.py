@@ -7,10 +7,10 @@ from pyomo.common.config import ConfigValue
 from pyomo.environ import units
 
 from tearstream.core import quantities as q
-from tearstream.core.blocks import guess
 from tearstream.core.errors import InputError
-from tearstream.core.state import StreamData
-from tearstream.core.unit import Carried, Unit
+from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.state import StreamData
+from tearstream.core.model.unit import Carried, Unit
 from tearstream.unit_models.species import find_component
 
 _PURITY = replace(q.MOLE_FRACTION.positive(), example="99.9 %")

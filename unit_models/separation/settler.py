@@ -11,11 +11,11 @@ import numpy as np
 from pyomo.common.config import ConfigValue
 from pyomo.environ import Var, exp, log, units
 
-from tearstream.core.blocks import guess
 from tearstream.core.errors import SolveError
-from tearstream.core.material import Material
-from tearstream.core.state import StreamData
-from tearstream.core.unit import Carried, Unit
+from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.material import Material
+from tearstream.core.model.state import StreamData
+from tearstream.core.model.unit import Carried, Unit
 from tearstream.properties.flash.model import PhaseModel
 from tearstream.properties.flash.three_phase import Multiphase, Part
 from tearstream.unit_models.passage import Passage

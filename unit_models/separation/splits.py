@@ -7,8 +7,8 @@ import numpy as np
 
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError
-from tearstream.core.state import StreamData
-from tearstream.core.unit import Carried, Unit
+from tearstream.core.model.state import StreamData
+from tearstream.core.model.unit import Carried, Unit
 from tearstream.solvers.system import Array
 from tearstream.unit_models.species import by_component
 from tearstream.unit_models.tables import add_fixed_table, is_fixed_at, is_list

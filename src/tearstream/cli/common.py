@@ -42,7 +42,7 @@ UnitsOption = Annotated[
 
 def deliver(report: "Report", *, as_json: bool, out: Path | None, units: Units) -> None:
     """Print the result as text or as JSON, and write its files to `out`."""
-    from tearstream.core.display import Display
+    from tearstream.core.quantities.display import Display
     from tearstream.reports.encoding import results_json
     from tearstream.reports.text import report_text
 

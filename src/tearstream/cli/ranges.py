@@ -3,7 +3,7 @@
 import re
 
 from tearstream.core.errors import InputError, suggest
-from tearstream.core.numerals import NUMERAL, parse_number, plain
+from tearstream.core.quantities.numerals import NUMERAL, parse_number, plain
 
 _NUMBER_AND_UNIT = re.compile(rf"({NUMERAL})\s*(.*)")
 _RANGE = re.compile(r"(.+?)\s*(?:\.\.|\sto\s)\s*(.+)")

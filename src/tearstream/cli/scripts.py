@@ -71,7 +71,7 @@ def _read(script: Path) -> str:
 
 
 def _find(names: dict[str, Any], script: Path) -> list[Any]:
-    from tearstream.core.flowsheet import Flowsheet
+    from tearstream.core.model.flowsheet import Flowsheet
 
     def roots(things: Any) -> list[Any]:
         found = {id(t._root()): t._root() for t in things if isinstance(t, Flowsheet)}

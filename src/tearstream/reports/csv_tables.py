@@ -5,8 +5,8 @@ import io
 import re
 from collections.abc import Container
 
-from tearstream.core.display import Display
-from tearstream.core.spreadsheets import as_text_cell
+from tearstream.core.quantities.display import Display
+from tearstream.core.results.spreadsheets import as_text_cell
 from tearstream.reports.document import Report
 from tearstream.reports.files import TABLES
 from tearstream.reports.grids import Grid, Wording

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
-from tearstream.core.display import unit_of
+from tearstream.core.quantities.display import unit_of
 from tearstream.costing.assumptions import Assumptions
 from tearstream.reports.document import (
     EVERYWHERE,

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
-from tearstream.core.display import unit_of
-from tearstream.core.records import Closure, StreamResult, UnitResult, streams_in, units_in
-from tearstream.core.tables import describe_closure
+from tearstream.core.quantities.display import unit_of
+from tearstream.core.results.records import Closure, StreamResult, UnitResult, streams_in, units_in
+from tearstream.core.results.tables import describe_closure
 from tearstream.reports import economics as money
 from tearstream.reports.document import (
     EVERYWHERE,
@@ -23,7 +23,7 @@ from tearstream.reports.document import (
 )
 
 if TYPE_CHECKING:
-    from tearstream.core.result import Result
+    from tearstream.core.results.result import Result
 
 _MOST_PRODUCTS = 4
 #: By component: the attribute of a stream, its heading, its unit, and where it is shown.

@@ -7,7 +7,7 @@ from dataclasses import replace
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from tearstream.core.display import Display
+from tearstream.core.quantities.display import Display
 from tearstream.reports.csv_tables import csv_files, file_stem
 from tearstream.reports.diagram import flow_diagram, flow_diagrams
 from tearstream.reports.document import Drawing, Report

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from tearstream.core.display import unit_of
+from tearstream.core.quantities.display import unit_of
 from tearstream.flowsheets.fpbu.published import Comparison
 from tearstream.reports import economics as money
 from tearstream.reports import flowsheet

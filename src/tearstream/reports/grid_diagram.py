@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 from rich.cells import cell_len
 
-from tearstream.core.display import METRIC, Display
+from tearstream.core.quantities.display import METRIC, Display
 from tearstream.reports.svg import add_element, finish, short
 from tearstream.reports.terminal import number
 from tearstream.synthesis.heat.network import HeatNetwork, NetworkExchanger

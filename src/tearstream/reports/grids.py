@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from tearstream.core.alignment import printable
-from tearstream.core.display import Display, typeset
-from tearstream.core.tables import short_number
+from tearstream.core.quantities.display import Display, typeset
+from tearstream.core.results.alignment import printable
+from tearstream.core.results.tables import short_number
 from tearstream.reports.document import Amount, Column, Form, Places, Table, Text, Value
 from tearstream.reports.terminal import fixed, number
 

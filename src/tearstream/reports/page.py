@@ -8,7 +8,7 @@ from html import escape
 from importlib.resources import files
 from typing import Any
 
-from tearstream.core.display import Display
+from tearstream.core.quantities.display import Display
 from tearstream.reports.document import Block, Drawing, Note, Report, Table
 from tearstream.reports.grids import Cell, Grid, Wording
 

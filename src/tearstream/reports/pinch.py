@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from tearstream.core.display import SYSTEMS, Display
+from tearstream.core.quantities.display import SYSTEMS, Display
 from tearstream.reports.document import (
     READING,
     SHEETS,

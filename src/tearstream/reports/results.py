@@ -9,15 +9,15 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from tearstream.core.display import Display
 from tearstream.core.errors import InputError
+from tearstream.core.quantities.display import Display
 from tearstream.reports.document import Report
 from tearstream.reports.files import check_folder
 from tearstream.reports.saved import SavedResult, reading
 
 #: The module and class of a result, and the module and function that report it.
 _BUILDERS = (
-    ("tearstream.core.result", "Result", "results", "solved_report"),
+    ("tearstream.core.results.result", "Result", "results", "solved_report"),
     ("tearstream.flowsheets.fpbu.result", "PlantResult", "fpbu", "plant_report"),
     ("tearstream.costing.economics", "Economics", "results", "_economics_report"),
     ("tearstream.synthesis.hydrogen.design", "HydrogenDesign", "hydrogen", "network_report"),

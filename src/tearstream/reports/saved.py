@@ -12,7 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from tearstream.core.errors import InputError, suggest
 from tearstream.core.inputs.text import decode, read_bytes
-from tearstream.core.records import Closure, StreamResult, UnitResult, streams_in, units_in
+from tearstream.core.results.records import Closure, StreamResult, UnitResult, streams_in, units_in
 from tearstream.reports.document import Report
 from tearstream.reports.encoding import FORMAT_VERSION
 from tearstream.reports.flowsheet import flowsheet_report

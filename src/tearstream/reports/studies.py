@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from tearstream.core.alignment import align
-from tearstream.core.display import unit_of
 from tearstream.core.errors import InputError
+from tearstream.core.quantities.display import unit_of
+from tearstream.core.results.alignment import align
 from tearstream.reports.document import (
     READING,
     SHEETS,

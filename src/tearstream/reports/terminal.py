@@ -4,7 +4,7 @@ import math
 import textwrap
 from collections.abc import Iterable
 
-from tearstream.core.alignment import width
+from tearstream.core.results.alignment import width
 
 WIDTH = 100
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from tearstream.core.alignment import align, printable, width
-from tearstream.core.display import METRIC, Display
+from tearstream.core.quantities.display import METRIC, Display
+from tearstream.core.results.alignment import align, printable, width
 from tearstream.reports.document import Block, Note, Report, Sketch, Table
 from tearstream.reports.grids import Grid, Wording
 from tearstream.reports.terminal import WIDTH, bullets, heading, join, paragraph

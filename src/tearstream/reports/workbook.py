@@ -6,8 +6,8 @@ from typing import Any
 
 import xlsxwriter
 
-from tearstream.core.alignment import printable, width
-from tearstream.core.display import Display
+from tearstream.core.quantities.display import Display
+from tearstream.core.results.alignment import printable, width
 from tearstream.reports.cash_flow_sheet import write_cash_flow
 from tearstream.reports.csv_tables import unused
 from tearstream.reports.document import Note, Report, Table

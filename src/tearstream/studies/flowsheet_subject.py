@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 from pyomo.environ import Block, Var
 
 from tearstream.core import quantities as q
-from tearstream.core.design_spec import DesignSpec
 from tearstream.core.errors import InputError, suggest
-from tearstream.core.result import Result
-from tearstream.core.unit import Unit
-from tearstream.core.variables import kind_of
+from tearstream.core.model.design_spec import DesignSpec
+from tearstream.core.model.unit import Unit
+from tearstream.core.model.variables import kind_of
+from tearstream.core.results.result import Result
 from tearstream.costing.plant_costing import PlantCosting
 from tearstream.studies.subject import Input, Subject
 from tearstream.unit_models.flow.feed import Feed, molar_flow

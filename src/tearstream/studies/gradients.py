@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from tearstream.core.errors import InputError
-from tearstream.core.result import Result
-from tearstream.core.variables import is_expression
+from tearstream.core.model.variables import is_expression
+from tearstream.core.results.result import Result
 from tearstream.solvers.system import Array, EquationSystem
 
 #: Of a central difference along the exact tangent, relative to the values that move most.

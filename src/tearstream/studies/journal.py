@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from tearstream.core.errors import InputError
-from tearstream.core.spreadsheets import as_text_cell, from_text_cell
+from tearstream.core.results.spreadsheets import as_text_cell, from_text_cell
 from tearstream.solvers.system import Array
 from tearstream.studies.points import Row
 

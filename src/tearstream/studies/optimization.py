@@ -11,10 +11,10 @@ from pyomo.core.expr import EqualityExpression, InequalityExpression, RangedExpr
 from scipy import sparse
 
 from tearstream.core.errors import ConvergenceError, InfeasibleError, InputError, SolveError
-from tearstream.core.flowsheet import Flowsheet
+from tearstream.core.model.flowsheet import Flowsheet
+from tearstream.core.model.variables import describe_input, kind_of, require_specification
 from tearstream.core.quantities import Quantity, to_si
-from tearstream.core.result import Result
-from tearstream.core.variables import describe_input, kind_of, require_specification
+from tearstream.core.results.result import Result
 from tearstream.solvers.ipopt import Program, solve_program
 from tearstream.solvers.system import Array
 from tearstream.studies.gradients import Outputs

@@ -25,7 +25,7 @@ class Row(NamedTuple):
 
 def subject_of(model: Any) -> Subject:
     """A flowsheet or a plant, or the one that a function builds, as a study sees it."""
-    from tearstream.core.flowsheet import Flowsheet
+    from tearstream.core.model.flowsheet import Flowsheet
     from tearstream.studies.flowsheet_subject import FlowsheetSubject
 
     built = model() if is_builder(model) else model

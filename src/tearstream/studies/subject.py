@@ -11,8 +11,8 @@ from functools import partial
 from typing import Any
 
 from tearstream.core.errors import InputError, suggest
-from tearstream.core.plausibility import InSI, doubt
 from tearstream.core.quantities import Kind, Quantity, to_si
+from tearstream.core.quantities.plausibility import InSI, doubt
 from tearstream.costing.prices import read_price
 
 _STEP = re.compile(r"\.([^.\[\]]+)|\[['\"]?([^\]]*?)['\"]?\]")

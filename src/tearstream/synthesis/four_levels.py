@@ -6,8 +6,8 @@ from typing import Any
 from pyomo.network import Port
 
 from tearstream.core.errors import InputError, suggest
-from tearstream.core.flowsheet import Flowsheet
-from tearstream.core.network import describe_port, stream_of
+from tearstream.core.model.flowsheet import Flowsheet
+from tearstream.core.model.network import describe_port, stream_of
 from tearstream.costing.assumptions import Assumptions, check_assumptions
 from tearstream.costing.boundary import boundary_links
 from tearstream.costing.crew import count_steps, operators_per_shift

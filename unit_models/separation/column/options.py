@@ -5,7 +5,7 @@ from typing import Any
 from pyomo.common.config import ConfigValue
 
 from tearstream.core.errors import InputError
-from tearstream.core.unit import Unit
+from tearstream.core.model.unit import Unit
 from tearstream.unit_models.options import count_from
 from tearstream.unit_models.separation.column.problem import Draw, Shape
 from tearstream.unit_models.tables import is_list

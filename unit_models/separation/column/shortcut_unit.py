@@ -10,11 +10,11 @@ from pyomo.environ import units
 from scipy.optimize import brentq
 
 from tearstream.core import quantities as q
-from tearstream.core.blocks import guess
 from tearstream.core.errors import InputError, SpecificationError
-from tearstream.core.material import Material
-from tearstream.core.state import StreamData
-from tearstream.core.unit import Carried, Unit
+from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.material import Material
+from tearstream.core.model.state import StreamData
+from tearstream.core.model.unit import Carried, Unit
 from tearstream.solvers.system import Array
 from tearstream.unit_models.passage import Passage
 from tearstream.unit_models.separation.column import shortcut

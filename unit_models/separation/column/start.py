@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from tearstream.core.blocks import guess
 from tearstream.core.errors import ConvergenceError
-from tearstream.core.material import Material
+from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.material import Material
 from tearstream.properties.equilibrium import Equilibrium
 from tearstream.solvers.system import Array
 from tearstream.unit_models.separation.column.diagnosis import Diagnosis

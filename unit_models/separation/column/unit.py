@@ -7,8 +7,8 @@ from pyomo.environ import units
 
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError
-from tearstream.core.state import StreamData
-from tearstream.core.unit import Carried, Unit
+from tearstream.core.model.state import StreamData
+from tearstream.core.model.unit import Carried, Unit
 from tearstream.unit_models.passage import PRESSURE_DROP
 from tearstream.unit_models.separation.column import options
 from tearstream.unit_models.separation.column.start import Start

@@ -18,8 +18,8 @@ from pydantic import (
 
 from tearstream.core.errors import InputError, suggest
 from tearstream.core.inputs.toml_file import read_toml
-from tearstream.core.numerals import is_numeral
 from tearstream.core.quantities import Kind, to_si
+from tearstream.core.quantities.numerals import is_numeral
 
 _MOST_FAULTS = 8
 _EXPECTED = {

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from tearstream.core.errors import InputError
 from tearstream.core.inputs.text import MOST_BYTES, decode, read_bytes
-from tearstream.core.numerals import plain
+from tearstream.core.quantities.numerals import plain
 
 #: Text as typed, or a number that a workbook holds as one.
 Cell: TypeAlias = str | float

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from tearstream.core.errors import InputError, suggest
 from tearstream.core.inputs.sheets import Cell, Grid, read_grids
-from tearstream.core.numerals import NUMERAL, plain, read_with
 from tearstream.core.quantities import Kind, has_kind, to_si
+from tearstream.core.quantities.numerals import NUMERAL, plain, read_with
 
 _ROWS_ABOVE_HEADER = 100
 _TITLE_AND_UNIT = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]]|(?:[/,]|\sin\s(?!\s*[(\[/,]))\s*(.+))?")

@@ -7,7 +7,7 @@ arranges the boxes, `routing` joins them and `render` writes the SVG.
 from collections.abc import Mapping
 from typing import Any
 
-from tearstream.core.display import METRIC, Display
+from tearstream.core.quantities.display import METRIC, Display
 from tearstream.reports.diagram.render import as_svg
 from tearstream.reports.diagram.sheets import sheets_of
 

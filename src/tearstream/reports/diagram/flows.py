@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from tearstream.core.display import Display, typeset
-from tearstream.core.tables import short_number
+from tearstream.core.quantities.display import Display, typeset
+from tearstream.core.results.tables import short_number
 from tearstream.reports.diagram.graph import Flow
 from tearstream.reports.svg import short
 

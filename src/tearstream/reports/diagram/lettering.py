@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from tearstream.core.alignment import printable, width
+from tearstream.core.results.alignment import printable, width
 
 FONT = "Arial, Helvetica, 'Liberation Sans', sans-serif"
 SIZE, SMALL, LINE = 12, 11, 13

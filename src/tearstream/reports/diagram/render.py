@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
-from tearstream.core.alignment import printable
+from tearstream.core.results.alignment import printable
 from tearstream.reports.diagram.boxes import Box, Point
 from tearstream.reports.diagram.graph import ENTRY, Edge, Node, Sheet
 from tearstream.reports.diagram.lettering import FONT, SIZE, SMALL, Text, measure, wrap

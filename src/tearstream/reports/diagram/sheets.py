@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from tearstream.core.display import Display
+from tearstream.core.quantities.display import Display
 from tearstream.reports.diagram.flows import bundle, flow_of
 from tearstream.reports.diagram.graph import AREA, ENTRY, Edge, Flow, Node, Sheet
 from tearstream.reports.diagram.sequence import cut, in_flow_order

@@ -1,6 +1,6 @@
 """The plots that fit a result, from its plain data, so that a saved result can be plotted again."""
 
-from tearstream.core.display import METRIC, Display
+from tearstream.core.quantities.display import METRIC, Display
 from tearstream.reports.plots.capacity import capacity_plots
 from tearstream.reports.plots.chart import Data, Plot
 from tearstream.reports.plots.economics import economics_plots

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
-from tearstream.core.alignment import printable, width
-from tearstream.core.display import Conversion, Display, typeset
+from tearstream.core.quantities.display import Conversion, Display, typeset
+from tearstream.core.results.alignment import printable, width
 from tearstream.reports.diagram.lettering import measure
 
 Data: TypeAlias = Mapping[str, Any]

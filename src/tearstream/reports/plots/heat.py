@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tearstream.core.display import Display
+from tearstream.core.quantities.display import Display
 from tearstream.reports.plots.chart import Axis, Data, Panel, Plot, chart
 
 _USUAL_APPROACH = 40.0  # K

@@ -1,6 +1,6 @@
 """A hydrogen network, and the pinch diagrams of its sources and sinks."""
 
-from tearstream.core.display import Conversion, Display
+from tearstream.core.quantities.display import Conversion, Display
 from tearstream.reports.plots.chart import Axis, Data, Panel, Plot, chart
 from tearstream.reports.plots.hydrogen_map import hydrogen_map
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
-from tearstream.core.display import Display
+from tearstream.core.quantities.display import Display
 from tearstream.reports.diagram.lettering import measure, wrap
 from tearstream.reports.plots.chart import BLUE, GREY, INK, ORANGE, Axis, Data
 from tearstream.reports.svg import add_element, finish

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from tearstream.core.display import Display
+from tearstream.core.quantities.display import Display
 from tearstream.reports.plots.chart import INK, MOST_LINES, Axis, Data, Panel, Plot, chart, varies
 
 #: Unlike any line in the legend.

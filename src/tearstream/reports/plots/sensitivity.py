@@ -2,7 +2,7 @@
 
 import math
 
-from tearstream.core.display import Conversion
+from tearstream.core.quantities.display import Conversion
 from tearstream.reports.plots.bars import Bar, Bars, bar_chart
 from tearstream.reports.plots.chart import (
     BLUE,

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from tearstream.core.display import Display
 from tearstream.core.errors import InputError
+from tearstream.core.quantities.display import Display
 from tearstream.reports.plots.capacity import capacity_plots
 from tearstream.reports.plots.chart import Data, Plot, label
 from tearstream.reports.plots.sensitivity import sensitivity_plots

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from tearstream.core.display import Display, unit_of
+from tearstream.core.quantities.display import Display, unit_of
 from tearstream.reports.plots.chart import Axis, Data, varies
 
 #: More plots than this would hide the tables, which have every output.

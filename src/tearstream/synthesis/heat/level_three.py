@@ -9,7 +9,7 @@ import numpy as np
 
 from tearstream.core.errors import InputError, SolveError
 from tearstream.core.quantities import Quantity
-from tearstream.core.result import Result
+from tearstream.core.results.result import Result
 from tearstream.costing.assumptions import CEPCI_2018, Assumptions
 from tearstream.costing.items import Flow, PlantAccounts, Saving
 from tearstream.costing.plant_costing import PlantCosting

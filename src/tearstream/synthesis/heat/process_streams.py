@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from tearstream.core.errors import InputError, SolveError, suggest
-from tearstream.core.material import Material
-from tearstream.core.result import Result
-from tearstream.core.state import INTENSIVE
+from tearstream.core.model.material import Material
+from tearstream.core.model.state import INTENSIVE
+from tearstream.core.results.result import Result
 from tearstream.costing.duties import HeatDuty, utility_duties
 from tearstream.costing.prices import ENERGY
 from tearstream.costing.sizing.exchangers import film, process_film

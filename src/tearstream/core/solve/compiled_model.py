@@ -9,11 +9,11 @@ from idaes.core import FlowsheetCostingBlockData, UnitModelCostingBlock
 from pyomo.environ import Block, Constraint
 from scipy import sparse
 
-from tearstream.core.blocks import own_variables
-from tearstream.core.edits import EditWatch
-from tearstream.core.emptiness import Emptiness
 from tearstream.core.errors import SpecificationError
-from tearstream.core.network import Network
+from tearstream.core.idaes.blocks import own_variables
+from tearstream.core.model.network import Network
+from tearstream.core.solve.edits import EditWatch
+from tearstream.core.solve.zero_flow import Emptiness
 from tearstream.solvers.newton import Newton
 from tearstream.solvers.structure import find_structural_fault
 from tearstream.solvers.system import Array, EquationSystem, Indices

@@ -8,9 +8,9 @@ from idaes.core import UnitModelCostingBlock as Costing
 from pyomo.environ import Block, Var, units
 from pyomo.network import Port
 
-from tearstream.core.blocks import ancestors
 from tearstream.core.errors import SpecificationError
-from tearstream.core.state import StreamData
+from tearstream.core.idaes.blocks import ancestors
+from tearstream.core.model.state import StreamData
 
 PHASE_PORTS = {"vap_outlet": "Vap", "liq_outlet": "Liq"}
 #: IDAES spells these in base units.

@@ -4,10 +4,10 @@ from typing import Any
 
 from pyomo.environ import units
 
-from tearstream.core.blocks import ancestors
 from tearstream.core.errors import InputError
+from tearstream.core.idaes.blocks import ancestors
+from tearstream.core.model.unit import Unit
 from tearstream.core.quantities import NUMBER, Kind
-from tearstream.core.unit import Unit
 
 
 def is_expression(thing: Any) -> bool:

@@ -14,16 +14,16 @@ from pyomo.core.expr.visitor import (
 from pyomo.environ import Var, value
 from pyomo.network import Port
 
-from tearstream.core.drawing import draw
 from tearstream.core.errors import InputError, suggest
-from tearstream.core.model import CompiledModel, unit_text
-from tearstream.core.network import stream_of
-from tearstream.core.outline import area_titles
-from tearstream.core.records import Closure, StreamResult, UnitResult
-from tearstream.core.state import INTENSIVE, StreamData
-from tearstream.core.stock_unit import StockUnit
-from tearstream.core.tables import as_html, as_text
-from tearstream.core.unit import Unit
+from tearstream.core.idaes.stock_unit import StockUnit
+from tearstream.core.model.drawing import draw
+from tearstream.core.model.network import stream_of
+from tearstream.core.model.outline import area_titles
+from tearstream.core.model.state import INTENSIVE, StreamData
+from tearstream.core.model.unit import Unit
+from tearstream.core.results.records import Closure, StreamResult, UnitResult
+from tearstream.core.results.tables import as_html, as_text
+from tearstream.core.solve.compiled_model import CompiledModel, unit_text
 from tearstream.solvers.system import Array
 
 #: Smaller changes of state between two property packages pass without a warning.

@@ -6,7 +6,7 @@ from typing import Any
 
 from pyomo.environ import Block, Constraint, Expression
 
-from tearstream.core.state import StreamData
+from tearstream.core.model.state import StreamData
 
 
 class EditWatch:

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from html import escape
 
-from tearstream.core.alignment import align, width
-from tearstream.core.display import METRIC, Display, unit_of
-from tearstream.core.records import Closure, StreamResult, UnitResult
+from tearstream.core.quantities.display import METRIC, Display, unit_of
+from tearstream.core.results.alignment import align, width
+from tearstream.core.results.records import Closure, StreamResult, UnitResult
 
 Rows = list[list[str]]
 

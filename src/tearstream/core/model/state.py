@@ -8,9 +8,9 @@ import numpy as np
 from idaes.core import StateBlockData
 from pyomo.environ import Expression, PositiveReals, Var, units
 
-from tearstream.core.blocks import add_equation, fresh_equations, guess, is_deferred
 from tearstream.core.errors import InfeasibleError, SolveError
-from tearstream.core.material import Material
+from tearstream.core.idaes.blocks import add_equation, fresh_equations, guess, is_deferred
+from tearstream.core.model.material import Material
 from tearstream.core.quantities import ATMOSPHERE, REFERENCE_TEMPERATURE
 from tearstream.solvers.system import Array
 

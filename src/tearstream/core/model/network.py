@@ -8,12 +8,12 @@ from typing import Any
 from pyomo.environ import Block
 from pyomo.network import Port
 
-from tearstream.core.blocks import add_equation, ancestors, fresh_equations, own_variables
-from tearstream.core.design_spec import DesignSpec
 from tearstream.core.errors import InputError, SpecificationError
-from tearstream.core.state import StreamData
-from tearstream.core.stock_unit import adopt, is_stock
-from tearstream.core.unit import Unit
+from tearstream.core.idaes.blocks import add_equation, ancestors, fresh_equations, own_variables
+from tearstream.core.idaes.stock_unit import adopt, is_stock
+from tearstream.core.model.design_spec import DesignSpec
+from tearstream.core.model.state import StreamData
+from tearstream.core.model.unit import Unit
 
 
 @dataclass(eq=False)

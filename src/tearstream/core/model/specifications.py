@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from tearstream.core.errors import InputError, SpecificationError, suggest
-from tearstream.core.plausibility import doubt
 from tearstream.core.quantities import Kind, Quantity, to_si
+from tearstream.core.quantities.plausibility import doubt
 
 #: Checks a value, given the words that open an error, and returns what to do once all are checked.
 Parser = Callable[[Any, str], Callable[[], None]]

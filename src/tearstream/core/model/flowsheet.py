@@ -6,14 +6,14 @@ from idaes.core import FlowsheetBlockData, PhysicalParameterBlock
 from pyomo.environ import Block
 from pyomo.network import Arc
 
-from tearstream.core.blocks import SingleBlock, ancestors, quiet_construction
-from tearstream.core.design_spec import DesignSpec
-from tearstream.core.drawing import draw
-from tearstream.core.engine import Engine
 from tearstream.core.errors import InputError, SpecificationError
-from tearstream.core.network import Connection, describe_port, is_inlet, stream_of
-from tearstream.core.outline import outline
-from tearstream.core.result import Result
+from tearstream.core.idaes.blocks import SingleBlock, ancestors, quiet_construction
+from tearstream.core.model.design_spec import DesignSpec
+from tearstream.core.model.drawing import draw
+from tearstream.core.model.network import Connection, describe_port, is_inlet, stream_of
+from tearstream.core.model.outline import outline
+from tearstream.core.results.result import Result
+from tearstream.core.solve.engine import Engine
 
 
 class Flowsheet(FlowsheetBlockData, SingleBlock):

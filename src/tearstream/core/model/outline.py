@@ -6,9 +6,9 @@ from typing import Any
 
 from pyomo.environ import Block
 
-from tearstream.core.network import unit_path
-from tearstream.core.stock_unit import is_stock
-from tearstream.core.unit import Unit
+from tearstream.core.idaes.stock_unit import is_stock
+from tearstream.core.model.network import unit_path
+from tearstream.core.model.unit import Unit
 
 
 def outline(sheets: Sequence[Any]) -> dict[str, Any]:

@@ -8,12 +8,9 @@ import numpy as np
 from idaes.core import ControlVolumeBlockData, UnitModelBlockData
 from pyomo.environ import Block, Constraint, Param
 
-from tearstream.core.blocks import fresh_equations
 from tearstream.core.errors import InputError, SpecificationError
-from tearstream.core.quantities import Quantity
-from tearstream.core.specifications import Specifications
-from tearstream.core.state import StreamData
-from tearstream.core.stock_parts import (
+from tearstream.core.idaes.blocks import fresh_equations
+from tearstream.core.idaes.stock_parts import (
     PHASE_PORTS,
     entries_of,
     is_flash,
@@ -23,8 +20,11 @@ from tearstream.core.stock_parts import (
     reported_values,
     variable_menu,
 )
-from tearstream.core.stock_start import LocalSolver, load_phase
-from tearstream.core.unit import Carried, Unit
+from tearstream.core.idaes.stock_start import LocalSolver, load_phase
+from tearstream.core.model.specifications import Specifications
+from tearstream.core.model.state import StreamData
+from tearstream.core.model.unit import Carried, Unit
+from tearstream.core.quantities import Quantity
 from tearstream.solvers.tape import UnsupportedExpression
 
 _APPROACHES = ("delta_temperature_in", "delta_temperature_out")

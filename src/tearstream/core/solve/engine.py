@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from tearstream.core.balances import Balances
 from tearstream.core.errors import ConvergenceError, InfeasibleError, SolveError, TearstreamError
-from tearstream.core.model import CompiledModel
-from tearstream.core.network import Network
-from tearstream.core.result import Layout, Result
-from tearstream.core.sequential import Sequence
-from tearstream.core.tangents import find_tangents
+from tearstream.core.model.network import Network
+from tearstream.core.results.result import Layout, Result
+from tearstream.core.solve.balances import Balances
+from tearstream.core.solve.compiled_model import CompiledModel
+from tearstream.core.solve.sequential import Sequence
+from tearstream.core.solve.tangents import find_tangents
 from tearstream.solvers.ipopt import find_root
 from tearstream.solvers.newton import Newton
 from tearstream.solvers.system import Array

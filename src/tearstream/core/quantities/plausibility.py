@@ -6,8 +6,8 @@ import warnings
 from typing import Any
 
 from tearstream.core.errors import InputWarning
-from tearstream.core.numerals import is_numeral
 from tearstream.core.quantities import Kind, Quantity
+from tearstream.core.quantities.numerals import is_numeral
 
 #: By SI unit and whether it is a difference: the size below which to doubt, and the likely unit.
 _DOUBTFUL = {

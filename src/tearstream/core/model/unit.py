@@ -7,13 +7,6 @@ from idaes.core import UnitModelBlockData
 from pyomo.common.config import ConfigValue
 from pyomo.environ import Param, Var
 
-from tearstream.core.blocks import (
-    SingleBlock,
-    add_equation,
-    fresh_equations,
-    is_deferred,
-    pyomo_unit,
-)
 from tearstream.core.errors import (
     InfeasibleError,
     InputError,
@@ -21,9 +14,16 @@ from tearstream.core.errors import (
     SpecificationError,
     TearstreamError,
 )
+from tearstream.core.idaes.blocks import (
+    SingleBlock,
+    add_equation,
+    fresh_equations,
+    is_deferred,
+    pyomo_unit,
+)
+from tearstream.core.model.specifications import Parser, Specifications
+from tearstream.core.model.state import StreamData
 from tearstream.core.quantities import Kind, Quantity, to_si
-from tearstream.core.specifications import Parser, Specifications
-from tearstream.core.state import StreamData
 
 #: Component names, by stream.
 Carried = Mapping[StreamData, frozenset[str]]

@@ -5,16 +5,16 @@ from typing import Any
 from idaes.core import ProcessBlockData
 from pyomo.environ import Constraint, Var, units, value
 
-from tearstream.core.blocks import SingleBlock
 from tearstream.core.errors import ConvergenceError, InfeasibleError, InputError
-from tearstream.core.quantities import Quantity, to_si
-from tearstream.core.variables import (
+from tearstream.core.idaes.blocks import SingleBlock
+from tearstream.core.model.variables import (
     is_expression,
     keyword_of,
     kind_of,
     owner_of,
     require_specification,
 )
+from tearstream.core.quantities import Quantity, to_si
 
 _ADVICE = "Change the target, or vary another input."
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from tearstream.core.blocks import ancestors
-from tearstream.core.material import Material
-from tearstream.core.state import StreamData
+from tearstream.core.idaes.blocks import ancestors
+from tearstream.core.model.material import Material
+from tearstream.core.model.state import StreamData
 from tearstream.solvers.system import Array, EquationSystem, Indices
 
 _ITERATIONS = 40

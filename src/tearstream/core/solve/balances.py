@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from tearstream.core.errors import ConvergenceError, InfeasibleError
-from tearstream.core.model import CompiledModel
 from tearstream.core.quantities import GAS_CONSTANT
+from tearstream.core.solve.compiled_model import CompiledModel
 from tearstream.solvers.system import Array
 
 #: The largest relative imbalance that a result may have.

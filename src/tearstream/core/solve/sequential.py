@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from tearstream.core.errors import InfeasibleError, TearstreamError
-from tearstream.core.material import Material
-from tearstream.core.network import Link, Network
+from tearstream.core.model.material import Material
+from tearstream.core.model.network import Link, Network
+from tearstream.core.model.unit import Unit
 from tearstream.core.quantities import ATMOSPHERE, REFERENCE_TEMPERATURE
-from tearstream.core.unit import Unit
 from tearstream.solvers.system import Array
 from tearstream.solvers.tearing import Wegstein, order_loop, partition
 

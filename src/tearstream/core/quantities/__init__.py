@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
-from tearstream.core import unit_names
 from tearstream.core.errors import InputError
-from tearstream.core.numerals import NUMERAL, AmbiguousNumber, parse_number, plain
+from tearstream.core.quantities import unit_names
+from tearstream.core.quantities.numerals import NUMERAL, AmbiguousNumber, parse_number, plain
 
 #: A string with a unit, a pint quantity, or a plain number in SI.
 Quantity: TypeAlias = Any

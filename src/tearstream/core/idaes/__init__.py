@@ -1,0 +1,1 @@
+"""What joins tearstream to IDAES and Pyomo."""

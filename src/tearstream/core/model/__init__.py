@@ -1,0 +1,1 @@
+"""What a user builds: the flowsheet, its units, their streams and their specifications."""

@@ -1,0 +1,1 @@
+"""A solved flowsheet's values, and their tables."""
