@@ -3,16 +3,16 @@
 from tearstream.core.exports import lazy_exports as _lazy_exports
 
 _MODULES = {
-    "Antoine": "correlations",
-    "Component": "components",
-    "Ideal": "ideal",
-    "NRTL": "nrtl",
-    "NasaPolynomials": "heat_capacity",
-    "SRK": "srk",
-    "PengRobinson": "peng_robinson",
-    "Solid": "solids",
-    "Steam": "steam",
-    "UNIFAC": "unifac",
+    "Antoine": "components.correlations",
+    "Component": "components.component",
+    "Ideal": "packages.ideal",
+    "NRTL": "packages.nrtl",
+    "NasaPolynomials": "components.heat_capacity",
+    "SRK": "packages.srk",
+    "PengRobinson": "packages.peng_robinson",
+    "Solid": "components.solids",
+    "Steam": "packages.steam",
+    "UNIFAC": "packages.unifac",
 }
 __all__ = sorted(_MODULES)
 __getattr__ = _lazy_exports(__name__, _MODULES)

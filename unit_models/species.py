@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from tearstream.core.errors import InputError
-from tearstream.properties.elements import parse_formula
+from tearstream.properties.components.elements import parse_formula
 
 
 def made_of(package: Any, elements: Mapping[str, float] | None) -> list[Any]:

@@ -5,10 +5,10 @@ from functools import cache
 from tearstream.core.errors import InfeasibleError
 from tearstream.flowsheets.fpbu.parameters import Parameters
 from tearstream.flowsheets.fpbu.tables import table
-from tearstream.properties.components import Component, Solid
-from tearstream.properties.elements import ATOMIC_WEIGHT
-from tearstream.properties.heat_capacity import PolynomialCp
-from tearstream.properties.peng_robinson import PengRobinson
+from tearstream.properties.components.component import Component, Solid
+from tearstream.properties.components.elements import ATOMIC_WEIGHT
+from tearstream.properties.components.heat_capacity import PolynomialCp
+from tearstream.properties.packages.peng_robinson import PengRobinson
 
 #: Char is a blend of these, so that a new yield changes flows and needs no new package. Its
 #: heating value is linear in the elements, so the blend's is exact. Oxygen and nitrogen are paired

@@ -1,7 +1,7 @@
 """The gas that makes up the rest of every stream."""
 
 from tearstream.core.errors import InputError
-from tearstream.properties.components import Component
+from tearstream.properties.components.component import Component
 from tearstream.synthesis.hydrogen.problem import HydrogenProblem
 
 _HYDROGEN_CAS = "1333-74-0"

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from tearstream.core.model.flowsheet import Flowsheet
 from tearstream.core.model.unit import Unit
 from tearstream.flowsheets.hydrogen_network.impurity import find_impurity
-from tearstream.properties.peng_robinson import PengRobinson
+from tearstream.properties.packages.peng_robinson import PengRobinson
 from tearstream.synthesis.hydrogen.problem import HydrogenProblem
 from tearstream.synthesis.hydrogen.sections import NM3_H, Compressors
 from tearstream.unit_models import Compressor, Cooler, Feed, Mixer, Splitter

@@ -10,7 +10,7 @@ import numpy as np
 
 from tearstream.core.errors import InfeasibleError
 from tearstream.core.quantities import GAS_CONSTANT, REFERENCE_TEMPERATURE
-from tearstream.properties.equilibrium import Equilibrium
+from tearstream.properties.flash.equilibrium import Equilibrium
 from tearstream.properties.flash.isothermal import find_phases
 from tearstream.properties.flash.saturation import Line, converge_at_fraction, flash_at_fraction
 from tearstream.properties.flash.verify import has_second_liquid

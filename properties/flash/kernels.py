@@ -11,7 +11,7 @@ from functools import cache
 import casadi as ca
 
 from tearstream.core.quantities import ATMOSPHERE, GAS_CONSTANT
-from tearstream.properties.components import Component
+from tearstream.properties.components.component import Component
 
 LIQUID, VAPOR = -1.0, 1.0
 #: Bound on ln K inside an exponential, so that its square cannot overflow.

@@ -11,10 +11,10 @@ import numpy as np
 
 from tearstream.core.errors import ConvergenceError, InputError, SpecificationError, suggest
 from tearstream.core.quantities import GAS_CONSTANT
-from tearstream.properties.components import Component
-from tearstream.properties.equilibrium import Equilibrium, Phase
+from tearstream.properties.components.component import Component
 from tearstream.properties.flash import verify
 from tearstream.properties.flash.caloric import Target, flash_at_target
+from tearstream.properties.flash.equilibrium import Equilibrium, Phase
 from tearstream.properties.flash.isothermal import find_phases
 from tearstream.properties.flash.kernels import LIQUID, VAPOR, PhaseEquations
 from tearstream.properties.flash.saturation import Line, flash_at_fraction

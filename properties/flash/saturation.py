@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from tearstream.core.errors import InfeasibleError
-from tearstream.properties.equilibrium import Equilibrium
+from tearstream.properties.flash.equilibrium import Equilibrium
 from tearstream.properties.flash.isothermal import find_phases
 from tearstream.properties.flash.split import TOLERANCE
 from tearstream.properties.flash.verify import confirm, has_second_liquid, matches_isothermal_flash

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from tearstream.core.errors import ConvergenceError, InfeasibleError
-from tearstream.properties.equilibrium import Equilibrium
+from tearstream.properties.flash.equilibrium import Equilibrium
 from tearstream.properties.flash.isothermal import find_phases
 from tearstream.properties.flash.kernels import LIQUID, VAPOR
 from tearstream.properties.flash.stability import _descend

@@ -2,7 +2,7 @@
 
 import math
 
-from tearstream.properties.equilibrium import Equilibrium
+from tearstream.properties.flash.equilibrium import Equilibrium
 from tearstream.properties.flash.isothermal import find_phases
 from tearstream.properties.flash.kernels import LIQUID, VAPOR
 from tearstream.properties.flash.stability import SATURATED, second_liquids

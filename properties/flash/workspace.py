@@ -7,9 +7,9 @@ import casadi as ca
 import numpy as np
 
 from tearstream.core.quantities import GAS_CONSTANT
-from tearstream.properties.components import Component
-from tearstream.properties.equilibrium import Equilibrium
+from tearstream.properties.components.component import Component
 from tearstream.properties.flash import kernels
+from tearstream.properties.flash.equilibrium import Equilibrium
 from tearstream.properties.flash.kernels import LIQUID, VAPOR, PhaseEquations
 
 

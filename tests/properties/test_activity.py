@@ -8,7 +8,7 @@ from support.activity_reference import thermo_nrtl, thermo_unifac, vapor_pressur
 from thermo.interaction_parameters import IPDB
 
 import tearstream as ts
-from tearstream.properties.stored import stored_table
+from tearstream.properties.parameters.stored import stored_table
 
 R = 8.314462618
 POLAR = ["methanol", "ethanol", "water", "acetone"]

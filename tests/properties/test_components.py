@@ -9,9 +9,9 @@ import pytest
 from scipy.integrate import quad
 
 from tearstream.core.errors import InputError
-from tearstream.properties.components import Component, Solid, resolve_components
-from tearstream.properties.elements import ATOMIC_WEIGHT
-from tearstream.properties.kij import stored_kij
+from tearstream.properties.components.component import Component, Solid, resolve_components
+from tearstream.properties.components.elements import ATOMIC_WEIGHT
+from tearstream.properties.parameters.kij import stored_kij
 
 ACETOL = {
     "formula": "C3H6O2",
@@ -183,7 +183,7 @@ def test_absolute_entropy_is_found_on_demand_or_refused():
 def test_a_warm_or_fully_specified_component_does_not_import_chemicals():
     Component("water")
     script = (
-        "import sys; from tearstream.properties.components import Component;"
+        "import sys; from tearstream.properties.components.component import Component;"
         f"Component('water'); Component('mine', **{ACETOL}); sys.exit('chemicals' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], env=os.environ).returncode == 0

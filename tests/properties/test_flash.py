@@ -19,7 +19,7 @@ from support.flash_reference import (
 )
 
 from tearstream.core.errors import InfeasibleError, InputError
-from tearstream.properties.cubic import PENG_ROBINSON, CubicForm, CubicModel
+from tearstream.properties.models.cubic import PENG_ROBINSON, CubicForm, CubicModel
 
 HDA = ("hydrogen", "methane", "benzene", "toluene")
 

@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 import thermo
 
-from tearstream.properties.components import Component
-from tearstream.properties.cubic import PENG_ROBINSON, CubicModel
-from tearstream.properties.kij import stored_kij
+from tearstream.properties.components.component import Component
+from tearstream.properties.models.cubic import PENG_ROBINSON, CubicModel
+from tearstream.properties.parameters.kij import stored_kij
 
 GASES = ("hydrogen", "nitrogen", "carbon monoxide", "methane", "carbon dioxide", "ethane", "H2S")
 OILS = ("propane", "isobutane", "butane", "pentane", "hexane", "benzene", "toluene", "decane")

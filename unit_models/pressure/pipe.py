@@ -12,7 +12,7 @@ from pyomo.environ import units, value
 from tearstream.core import quantities as q
 from tearstream.core.idaes.blocks import guess
 from tearstream.core.model.material import Material
-from tearstream.properties.viscosity import fluidity, is_estimated
+from tearstream.properties.models.viscosity import fluidity, is_estimated
 from tearstream.unit_models.checked import Checked
 from tearstream.unit_models.options import count_from
 from tearstream.unit_models.passage import Passage

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from tearstream.core.errors import InputError
-from tearstream.properties.elements import ASH, LUMP, parse_formula
+from tearstream.properties.components.elements import ASH, LUMP, parse_formula
 from tearstream.unit_models.reaction.equations import Reaction, require_heats_of_formation
 from tearstream.unit_models.species import made_of
 

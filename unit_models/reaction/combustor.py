@@ -10,7 +10,7 @@ from tearstream.core import quantities as q
 from tearstream.core.idaes.blocks import guess
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried
-from tearstream.properties.elements import LUMP
+from tearstream.properties.components.elements import LUMP
 from tearstream.unit_models.flow.mixer import LowestPressure
 from tearstream.unit_models.outlets import start_together, write_common_state
 from tearstream.unit_models.passage import Passage

@@ -7,7 +7,7 @@ import numpy as np
 from pyomo.common.config import ConfigValue
 
 from tearstream.core.errors import InfeasibleError, InputError
-from tearstream.properties.elements import LUMP
+from tearstream.properties.components.elements import LUMP
 from tearstream.solvers.system import Array
 from tearstream.unit_models.reaction.chemical_equilibrium import (
     ChemicalEquilibrium,

@@ -12,7 +12,7 @@ from tearstream.core import quantities as q
 from tearstream.core.errors import InputError
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried
-from tearstream.properties.elements import mass_of
+from tearstream.properties.components.elements import mass_of
 from tearstream.unit_models.reaction.equations import require_heats_of_formation, unbalanced
 from tearstream.unit_models.reaction.reactor import Rates, Reactor, Read
 from tearstream.unit_models.species import by_component, find_component

@@ -8,7 +8,7 @@ import numpy as np
 from tearstream.core.errors import ConvergenceError
 from tearstream.core.idaes.blocks import guess
 from tearstream.core.model.material import Material
-from tearstream.properties.equilibrium import Equilibrium
+from tearstream.properties.flash.equilibrium import Equilibrium
 from tearstream.solvers.system import Array
 from tearstream.unit_models.separation.column.diagnosis import Diagnosis
 from tearstream.unit_models.separation.column.problem import LATENT, Problem, Profile, Spec

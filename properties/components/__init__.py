@@ -1,0 +1,1 @@
+"""Pure compounds and solids: their names, constants and correlations."""

@@ -1,0 +1,139 @@
+"""Flashes of whole streams: fluids with solids, solids alone, or nothing at all."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+
+from tearstream.core.errors import InfeasibleError, SolveError
+from tearstream.core.model.material import Material
+from tearstream.core.quantities import ATMOSPHERE, REFERENCE_TEMPERATURE
+from tearstream.properties.flash.equilibrium import Equilibrium
+from tearstream.solvers.system import Array
+
+
+class Mixture:
+    """The components that one stream carries, with the numeric model of its fluids."""
+
+    def __init__(
+        self, components: Sequence[Any], positions: list[int], fluid_model: Callable[[Any], Any]
+    ) -> None:
+        self.fluid_positions = np.array([k for k in positions if not components[k].is_solid], int)
+        self.solid_positions = np.array([k for k in positions if components[k].is_solid], int)
+        self.fluids = [components[k] for k in self.fluid_positions]
+        self.solids = [components[k] for k in self.solid_positions]
+        self.fluid_names = tuple(fluid.name for fluid in self.fluids)
+        self.model: Any = fluid_model(self.fluids) if self.fluids else None
+        self._solid_data = np.array([(s.Hf, s.cp, s.volume) for s in self.solids]).reshape(-1, 3)
+
+    def settle(self, flows: Array, near: Material | None, given: Mapping[str, float]) -> Material:
+        """The state at two of T, P, H (W), S (W/K) and vapor_fraction."""
+        fluid, solid = flows[self.fluid_positions], flows[self.solid_positions]
+        fluid_flow = float(fluid.sum())
+        formation, heat_capacity, _ = (solid @ self._solid_data).tolist()
+        state: Equilibrium | None
+        if fluid_flow > 0:
+            conditions = {k: given[k] for k in ("T", "P", "vapor_fraction") if k in given}
+            if "H" in given:
+                conditions["h"] = (given["H"] - formation) / fluid_flow
+            if "S" in given:
+                conditions["s"] = given["S"] / fluid_flow
+            state = self._flash(fluid / fluid_flow, conditions, heat_capacity / fluid_flow, near)
+            T, P = state.T, state.P
+        else:
+            T = _temperature_without_fluid(given, near, formation, heat_capacity)
+            P = given.get("P", near.P if near else ATMOSPHERE)
+            state = self._stand_in(T, P, given.get("vapor_fraction"))
+        h, s, v = self._molar(flows, T, state)
+        return Material(flows, T, P, h, s, v, state.vapor_fraction if state else 0.0, state)
+
+    def part(self, whole: Material, flows: Array, *, is_vapor: bool) -> Material:
+        """One phase of a settled stream, with any solids that are in these flows."""
+        phase = state = whole.equilibrium
+        if state is not None and state.two_phase:
+            x, root = (state.y, "vapor") if is_vapor else (state.x, "liquid")
+            phase = self.model.phase(state.T, state.P, x, root)
+        h, s, v = self._molar(flows, whole.T, phase)
+        return Material(flows, whole.T, whole.P, h, s, v, float(is_vapor))
+
+    def _molar(self, flows: Array, T: float, fluid: Any) -> list[float]:
+        """The mean h, s and v of the fluid and the solids; the fluid's own if nothing flows."""
+        fluid_flow, solid = flows[self.fluid_positions].sum(), flows[self.solid_positions]
+        formation, heat_capacity, volume = (solid @ self._solid_data).tolist()
+        enthalpy = formation + heat_capacity * (T - REFERENCE_TEMPERATURE)
+        amounts = np.array([enthalpy, heat_capacity * math.log(T / REFERENCE_TEMPERATURE), volume])
+        total = fluid_flow + solid.sum()
+        if fluid is not None:
+            amounts += (fluid_flow if total else 1.0) * np.array([fluid.h, fluid.s, fluid.v])
+        return list((amounts / (total or 1.0)).tolist())
+
+    def _flash(
+        self, z: Array, conditions: dict[str, float], solid_cp: float, near: Material | None
+    ) -> Equilibrium:
+        if not conditions.keys() & {"T", "P"}:
+            return self._find_pressure(z, conditions["vapor_fraction"], conditions["h"], solid_cp)
+        start = None
+        if near is not None and near.flow > 0 and ("h" in conditions or "s" in conditions):
+            start = near.equilibrium
+            if start is None or len(start.z) != len(z):
+                start = Equilibrium(near.T, near.P, z, 1.0, False, z, z, 0 * z, 1, 1, 0, 0, 0)
+        return self.model.flash(z, solid_cp=solid_cp, near=start, **conditions)
+
+    def _find_pressure(self, z: Array, fraction: float, h: float, solid_cp: float) -> Equilibrium:
+        """The lowest pressure at which this vapour fraction has this enthalpy."""
+
+        def at(ln_P: float) -> Equilibrium:
+            return self.model.flash(z, P=math.exp(ln_P), vapor_fraction=fraction)
+
+        def excess(ln_P: float) -> float:
+            state = at(ln_P)
+            return state.h + solid_cp * (state.T - REFERENCE_TEMPERATURE) - h
+
+        last = None
+        for ln_P in np.linspace(math.log(100.0), math.log(5e7), 60).tolist():
+            try:
+                miss = excess(ln_P)
+            except SolveError:
+                continue
+            if last is not None and miss * last[1] <= 0:
+                return at(brentq(excess, last[0], ln_P, xtol=1e-12))
+            last = ln_P, miss
+        raise InfeasibleError(
+            f"no pressure from 0.001 to 500 bar gives a vapour fraction of {fraction:g} with this "
+            "duty. Specify T or P in place of one of them."
+        )
+
+    def _stand_in(self, T: float, P: float, fraction: float | None) -> Equilibrium | None:
+        """One phase of equal parts, which keeps the equations of an absent fluid solvable."""
+        if self.model is None:
+            return None
+        z = np.full(len(self.fluids), 1 / len(self.fluids))
+        phase = self.model.phase(T, P, z)
+        label = float(phase.Z > 0.3)
+        state = Equilibrium(
+            T, P, z, label, False, z, z, 0 * z, phase.Z, phase.Z, phase.h, phase.s, phase.v
+        )
+        return state if fraction is None else replace(state, vapor_fraction=fraction)
+
+
+def _temperature_without_fluid(
+    given: Mapping[str, float], near: Material | None, formation: float, heat_capacity: float
+) -> float:
+    if heat_capacity == 0 and given.get("H", 0.0) != 0:
+        raise InfeasibleError(
+            f"a duty of {given['H'] / 1e3:.4g} kW has no flow to act on. Specify a temperature "
+            "in its place, or give the unit a flow."
+        )
+    if "T" in given:
+        return given["T"]
+    if heat_capacity > 0 and "S" in given:
+        return REFERENCE_TEMPERATURE * math.exp(given["S"] / heat_capacity)
+    if heat_capacity > 0 and "H" in given:
+        T = REFERENCE_TEMPERATURE + (given["H"] - formation) / heat_capacity
+        if T <= 0:
+            raise InfeasibleError("this duty would cool the solids below 0 K. Make it smaller.")
+        return T
+    return near.T if near else REFERENCE_TEMPERATURE

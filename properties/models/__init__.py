@@ -1,0 +1,1 @@
+"""The physics of fluids: equations of state and models of liquids."""

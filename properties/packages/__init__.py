@@ -1,0 +1,1 @@
+"""The property packages that users choose among."""

@@ -1,0 +1,89 @@
+"""What the packages with activity coefficients share: an ideal vapour, and Henry's law."""
+
+from collections.abc import Collection, Iterator, Sequence
+from itertools import product
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from tearstream.core import quantities as q
+from tearstream.core.errors import InputError
+from tearstream.core.quantities import Quantity
+from tearstream.properties.components.component import Component
+from tearstream.properties.models.activity import ActivityModel
+from tearstream.properties.models.henry import (
+    GasSolution,
+    HenryConstant,
+    Solvent,
+    is_light_gas,
+    stored_henry,
+)
+from tearstream.properties.models.pure_liquid import pure_liquid
+from tearstream.properties.packages.advice import Use, ideal_gas_findings
+from tearstream.properties.packages.ideal import Ideal
+from tearstream.properties.parameters.pairs import read_pairs
+
+
+class ActivityPackage(Ideal):
+    """A subclass calls `_sort_fluids`, and gives the model of the solvents in `_solvent`."""
+
+    def fluid_model(self, fluids: Sequence[Component]) -> ActivityModel:
+        positions = tuple(k for k, fluid in enumerate(fluids) if fluid in self._solvents)
+        solvent = self._solvent([fluids[k] for k in positions]) if len(positions) > 1 else None
+        constants = tuple(
+            (fluids.index(gas), fluids.index(liquid), constant)
+            for (gas, liquid), constant in self._henry.items()
+            if gas in fluids and liquid in fluids
+        )
+        is_ideal = not (solvent or constants)
+        return ActivityModel(
+            fluids, None if is_ideal else GasSolution(solvent, positions, constants)
+        )
+
+    def activity_coefficients(self, *, T: Quantity, x: Any = None) -> dict[str, float]:
+        """Each fluid's, against its pure liquid, in one liquid with the mole fractions `x`."""
+        kelvin = q.to_si(T, q.TEMPERATURE, "activity_coefficients: T")
+        names = self._fluid_names
+        fractions = self._composition(x, names, "activity_coefficients: x")
+        ln_phi = self.mixture(names).model.phase(kelvin, 1.0, fractions, "liquid").ln_phi
+        ln_Psat = [float(pure_liquid(fluid)(kelvin)[0]) for fluid in self.fluids]
+        return dict(zip(names, np.exp(ln_phi - ln_Psat).tolist(), strict=True))
+
+    def _findings(self, uses: Sequence[Use]) -> Iterator[str]:
+        return ideal_gas_findings(uses, self.sources)
+
+    def _solvent(self, solvents: Sequence[Component]) -> Solvent:
+        raise NotImplementedError
+
+    def _sort_fluids(self, henry: Any, liquids: Collection[Component] = ()) -> None:
+        """Into gases and solvents. The `liquids` are solvents however light they are."""
+        where, own = f"{type(self).__name__}: henry", {}
+        for gas, solvent, value in read_pairs(henry, self.fluids, where):
+            if not callable(value):
+                value = q.to_si(value, q.PRESSURE, f"{where} of {(gas.name, solvent.name)}")
+            own[gas, solvent] = HenryConstant(solvent, value)
+            own[gas, solvent].logarithm(ca.SX.sym("T"))  # refuses a bad function now
+        gases = {gas for gas, _ in own}
+        gases |= {fluid for fluid in self.fluids if is_light_gas(fluid) and fluid not in liquids}
+        for gas, solvent in own:
+            if solvent in gases:
+                raise InputError(
+                    f"{where} has {solvent.name} as a solvent, but it is a gas. Write each pair "
+                    "as (gas, solvent)."
+                )
+            if gas in liquids or not gas.condensable:
+                cause = "has parameters as a liquid" if gas in liquids else "is not condensable"
+                raise InputError(f"{where} names {gas.name}, which {cause}. Leave one out.")
+        self._gases = [fluid for fluid in self.fluids if fluid in gases]
+        self._solvents = [fluid for fluid in self.fluids if fluid not in gases]
+        self._henry: dict[tuple[Component, Component], HenryConstant] = {}
+        #: Where each pair's parameters come from: "given", "stored", "UNIFAC" or "ideal".
+        self.sources: dict[tuple[str, str], str] = {}
+        for gas, solvent in product(self._gases, self._solvents):
+            constant = own.get((gas, solvent)) or stored_henry(gas, solvent)
+            source = "given" if (gas, solvent) in own else "stored" if constant else "ideal"
+            if constant:
+                self._henry[gas, solvent] = constant
+            if gas.condensable:
+                self.sources[gas.name, solvent.name] = source

@@ -1,0 +1,124 @@
+"""Whether a package suits the states that it was used for. Each finding names its fix."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
+from itertools import combinations
+
+import numpy as np
+
+from tearstream.properties.components.component import Component
+from tearstream.properties.flash.equilibrium import Equilibrium
+from tearstream.properties.models.henry import WATER, is_light_gas, stored_henry
+from tearstream.properties.models.nrtl import unifac_ln_gamma
+from tearstream.properties.models.pure_liquid import has_estimated_vapor_pressure
+from tearstream.properties.models.unifac import groups_of, unifac_gap
+
+#: A state, with the fluids that its mole fractions are of.
+Use = tuple[Sequence[Component], Equilibrium]
+Pair = tuple[Component, Component]
+
+#: Up to this pressure, in Pa, a vapour over a liquid is near enough to an ideal gas.
+LOW_PRESSURE = 1e6
+#: A smaller mole fraction is a trace.
+_PRESENT = 1e-3
+_ACID_GROUPS = {"COOH", "HCOOH"}
+_HYDROXYL_GROUPS = {"OH", "CH3OH", "ACOH", "DOH", "H2O", *_ACID_GROUPS}
+
+
+def liquid_pairs(uses: Sequence[Use]) -> dict[Pair, float]:
+    """The pairs that meet where there is liquid, most plentiful first, with the lowest such T."""
+    coldest: dict[Pair, float] = {}
+    amounts: dict[Pair, float] = {}
+    for fluids, state in filter(_has_liquid, uses):
+        fractions = np.maximum(state.x, state.y)
+        for i, j in combinations(np.flatnonzero(fractions > _PRESENT).tolist(), 2):
+            pair = fluids[i], fluids[j]
+            coldest[pair] = min(coldest.get(pair, math.inf), state.T)
+            amounts[pair] = max(amounts.get(pair, 0.0), state.x[i] * state.x[j])
+    return {pair: coldest[pair] for pair in sorted(amounts, key=lambda pair: -amounts[pair])}
+
+
+def is_polar_pair(pair: Pair) -> bool:
+    """Whether hydrogen bonds shape their mixing. Water and a hydrocarbon hardly mix at all."""
+    if any(map(is_light_gas, pair)):
+        return False
+    if any(fluid.cas == WATER for fluid in pair):
+        return all({"O", "N"} & fluid.elements.keys() for fluid in pair)
+    return sum(_has_group(fluid, _HYDROXYL_GROUPS) for fluid in pair) == 1
+
+
+@lru_cache(maxsize=4096)
+def is_far_from_ideal(pair: Pair) -> bool:
+    """Whether UNIFAC puts an activity coefficient beyond 2 or below a half."""
+    if any(map(is_light_gas, pair)):
+        return False
+    if unifac_gap(pair):
+        return is_polar_pair(pair) or any(fluid.cas == WATER for fluid in pair)
+    ln_gamma = unifac_ln_gamma(groups_of(pair[0]), groups_of(pair[1]), [0, 1], [330, 330])
+    return bool(np.abs(ln_gamma).max() > math.log(2))
+
+
+def ideal_gas_findings(
+    uses: Sequence[Use], sources: Mapping[tuple[str, str], str]
+) -> Iterator[str]:
+    """What limits every package that has an ideal vapour over a liquid."""
+    if pressures := [use[1].P for use in uses if _is_dense_vapor(*use)]:
+        yield (
+            f"Its ideal vapour is poor at {max(pressures) / 1e5:.3g} bar: use ts.PengRobinson or "
+            "ts.SRK there."
+        )
+    boiling = [use for use in uses if use[1].two_phase]
+    gases = [
+        (gas, solvent)
+        for fluids, state in boiling
+        for gas in _present(fluids, state.y, _PRESENT)
+        for solvent in _present(fluids, state.x, 0.05)
+        if gas.condensable and gas is not solvent
+        if state.T > gas.Tc or stored_henry(gas, solvent)
+        if sources.get((gas.name, solvent.name)) not in ("given", "stored")
+    ]
+    if gases:
+        yield (
+            f"The solubility of {listed(gases, ' in ')} is rough without Henry's constant: use "
+            "ts.NRTL with henry=, or ts.PengRobinson."
+        )
+    liquids = [fluid for fluids, state in boiling for fluid in _present(fluids, state.x, 0.01)]
+    if guessed := [(fluid,) for fluid in set(liquids) if has_estimated_vapor_pressure(fluid)]:
+        yield (
+            f"The vapour pressure of {listed(sorted(guessed, key=str))} is an estimate: give "
+            "Component(vapor_pressure=...)."
+        )
+    vapors = {fluid for fluids, state in boiling for fluid in _present(fluids, state.y, 0.05)}
+    if acids := [(fluid,) for fluid in vapors if _has_group(fluid, _ACID_GROUPS)]:
+        yield (
+            f"It ignores that {listed(sorted(acids, key=str))} forms dimers in the vapour: check "
+            "volatilities and duties against data."
+        )
+
+
+def listed(groups: Iterable[Sequence[Component]], joint: str = " + ") -> str:
+    names = list(dict.fromkeys(joint.join(fluid.name for fluid in group) for group in groups))
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+
+
+def _has_liquid(use: Use) -> bool:
+    return use[1].two_phase or use[1].vapor_fraction < 1
+
+
+def _present(fluids: Sequence[Component], fractions: np.ndarray, least: float) -> list[Component]:
+    return [fluids[k] for k in np.flatnonzero(fractions > least).tolist()]
+
+
+def _has_group(fluid: Component, names: set[str]) -> bool:
+    return any(name in names for name, _ in groups_of(fluid))
+
+
+def _is_dense_vapor(fluids: Sequence[Component], state: Equilibrium) -> bool:
+    if state.P <= 1.02 * LOW_PRESSURE or state.two_phase or state.vapor_fraction == 0:
+        return state.two_phase and state.P > 1.02 * LOW_PRESSURE
+    # Abbott's second virial coefficient, at the mean critical point.
+    Tc, Pc, omega = state.z @ np.array([(c.Tc, c.Pc, c.omega) for c in fluids])
+    Tr = state.T / Tc
+    B = 0.083 - 0.422 / Tr**1.6 + omega * (0.139 - 0.172 / Tr**4.2)
+    return bool(abs(B * state.P / Pc / Tr) > 0.05)

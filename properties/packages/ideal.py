@@ -1,0 +1,41 @@
+"""The ideal property package."""
+
+from collections.abc import Iterator, Sequence
+
+from tearstream.properties.components.component import Component, Solid
+from tearstream.properties.models.activity import ActivityModel
+from tearstream.properties.models.pure_liquid import pure_liquid
+from tearstream.properties.packages.advice import (
+    LOW_PRESSURE,
+    Use,
+    ideal_gas_findings,
+    is_far_from_ideal,
+    liquid_pairs,
+    listed,
+)
+from tearstream.properties.packages.package import PropertyPackage
+from tearstream.properties.state.activity_state import ActivityState
+
+
+class Ideal(PropertyPackage):
+    """Raoult's law and an ideal gas: for similar molecules at low pressure, and for hot gases.
+
+    >>> round(Ideal(["benzene", "toluene"]).bubble_point(P="1 atm", z=[0.5, 0.5]).T)
+    365
+    """
+
+    STATE_BLOCK = ActivityState
+    _ENVELOPE_TOP = LOW_PRESSURE
+
+    def __init__(self, components: Sequence[str | Component | Solid]) -> None:
+        super().__init__(components)
+        for fluid in self.fluids:
+            pure_liquid(fluid)  # refuses a bad correlation now, not in the middle of a solve
+
+    def fluid_model(self, fluids: Sequence[Component]) -> ActivityModel:
+        return ActivityModel(fluids)
+
+    def _findings(self, uses: Sequence[Use]) -> Iterator[str]:
+        if pairs := list(filter(is_far_from_ideal, liquid_pairs(uses))):
+            yield f"Raoult's law is poor for {listed(pairs)}: use ts.NRTL."
+        yield from ideal_gas_findings(uses, {})

@@ -1,0 +1,270 @@
+"""What every property package shares: its components, its flashes and its IDAES metadata."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from idaes.core import Component as ComponentBlock
+from idaes.core import LiquidPhase, PhysicalParameterBlock, SolidPhase, VaporPhase
+from pyomo.environ import units
+
+from tearstream.core import quantities as q
+from tearstream.core.errors import InputError, SpecificationError, suggest
+from tearstream.core.idaes.blocks import SingleBlock
+from tearstream.core.model.material import Material
+from tearstream.core.quantities import Quantity, to_fractions, to_si
+from tearstream.core.quantities.plausibility import doubt
+from tearstream.properties.components.component import Component, Solid, resolve_components
+from tearstream.properties.diagrams.binary import BinaryDiagram, trace_binary
+from tearstream.properties.diagrams.envelope import PhaseEnvelope, find_envelope
+from tearstream.properties.flash.equilibrium import Equilibrium
+from tearstream.properties.flash.mixture import Mixture
+from tearstream.properties.packages.advice import Use
+from tearstream.properties.state.idaes_properties import ON_DEMAND
+from tearstream.solvers.system import Array
+
+_CONDITIONS = {
+    "T": q.TEMPERATURE,
+    "P": q.PRESSURE,
+    "h": q.MOLAR_ENERGY,
+    "s": q.MOLAR_ENTROPY,
+    "vapor_fraction": q.FRACTION,
+}
+#: How far, as a share of the temperature, a heat capacity may be extrapolated without a warning.
+_CP_MARGIN = 0.15
+
+
+@dataclass(frozen=True)
+class FlashResult:
+    """A fluid at equilibrium, in SI. `h` and `s` are molar, and `h` counts from the elements."""
+
+    T: float
+    P: float
+    vapor_fraction: float
+    h: float
+    s: float
+    #: kg/m3 over both phases
+    density: float
+    #: Mole fractions of the liquid and of the vapour, or None for a phase that is not there.
+    x: dict[str, float] | None
+    y: dict[str, float] | None
+
+
+class PropertyPackage(PhysicalParameterBlock, SingleBlock):
+    """An IDAES parameter block that also flashes on its own. Any number of flowsheets can share it.
+
+    A subclass names its `STATE_BLOCK` and builds its numeric model in `fluid_model`.
+    """
+
+    STATE_BLOCK: Any
+    #: For a model with no critical point, the pressure in Pa at which its phase envelope stops.
+    _ENVELOPE_TOP: float | None = None
+
+    def __init__(self, components: Sequence[str | Component | Solid]) -> None:
+        resolved = resolve_components(components, type(self).__name__)
+        if all(component.is_solid for component in resolved):
+            raise InputError(f"{type(self).__name__} needs a fluid beside its solids. Add one.")
+        self._set_up(PhysicalParameterBlock, {}, now=False)
+        self.components = resolved
+        self.names = tuple(component.name for component in resolved)
+        self.fluids = tuple(c for c in resolved if isinstance(c, Component))
+        self.molar_masses = np.array([component.molar_mass for component in resolved])
+        self._fluid_names = tuple(fluid.name for fluid in self.fluids)
+        self._fluid_masses = np.array([fluid.molar_mass for fluid in self.fluids])
+        ambient = [component.enthalpy(q.REFERENCE_TEMPERATURE) for component in resolved]
+        self.typical_enthalpy = float(np.mean(ambient))
+        self._positions = {name: position for position, name in enumerate(self.names)}
+        self._mixtures: dict[tuple[str, ...], Mixture] = {}
+        self.construct()
+
+    def fluid_model(self, fluids: Sequence[Component]) -> Any:
+        """The numeric model of some of this package's fluids."""
+        raise NotImplementedError
+
+    def flash(
+        self,
+        *,
+        z: Sequence[Quantity] | Mapping[str, Quantity] | None = None,
+        T: Quantity = None,
+        P: Quantity = None,
+        h: Quantity = None,
+        s: Quantity = None,
+        vapor_fraction: Quantity = None,
+    ) -> FlashResult:
+        """The equilibrium at T and P, or at either with one of h, s and vapor_fraction.
+
+        `z` gives the fluids' mole fractions, in order or by name. A pure fluid needs none.
+        """
+        typed = {"T": T, "P": P, "h": h, "s": s, "vapor_fraction": vapor_fraction}
+        conditions = {}
+        for name, value in typed.items():
+            if value is not None:
+                kind, where = _CONDITIONS[name], f"flash: {name}"
+                conditions[name] = to_si(value, kind, where)
+                doubt(value, conditions[name], kind, where)
+        if len(conditions) != 2 or (T is None and P is None):
+            raise SpecificationError(
+                f"flash was given {' and '.join(conditions) or 'no condition'}. Give T and P, or "
+                "either of them with one of h, s and vapor_fraction."
+            )
+        names = self._fluid_names
+        state = self.mixture(names).model.flash(self._composition(z, names), **conditions)
+        has_liquid, has_vapor = state.vapor_fraction < 1, state.vapor_fraction > 0
+        x = dict(zip(names, state.x.tolist(), strict=False))
+        y = dict(zip(names, state.y.tolist(), strict=False))
+        return FlashResult(
+            T=state.T,
+            P=state.P,
+            vapor_fraction=state.vapor_fraction,
+            h=state.h,
+            s=state.s,
+            density=float(state.z.dot(self._fluid_masses)) / state.v,
+            x=x if has_liquid or state.two_phase else None,
+            y=y if has_vapor or state.two_phase else None,
+        )
+
+    def bubble_point(self, *, z: Any = None, T: Quantity = None, P: Quantity = None) -> FlashResult:
+        """Where the liquid starts to boil, at a given T or P."""
+        return self.flash(z=z, T=T, P=P, vapor_fraction=0.0)
+
+    def dew_point(self, *, z: Any = None, T: Quantity = None, P: Quantity = None) -> FlashResult:
+        """Where the vapour starts to condense, at a given T or P."""
+        return self.flash(z=z, T=T, P=P, vapor_fraction=1.0)
+
+    def txy(
+        self, components: Sequence[str] | None = None, *, P: Quantity, points: int = 51
+    ) -> BinaryDiagram:
+        """Bubble and dew temperatures of two fluids, which a larger package has to name."""
+        return self._binary("txy", components, {"P": to_si(P, q.PRESSURE, "txy: P")}, points)
+
+    def pxy(
+        self, components: Sequence[str] | None = None, *, T: Quantity, points: int = 51
+    ) -> BinaryDiagram:
+        """Bubble and dew pressures of two fluids, which a larger package has to name."""
+        return self._binary("pxy", components, {"T": to_si(T, q.TEMPERATURE, "pxy: T")}, points)
+
+    def phase_envelope(self, *, z: Any = None, P_min: Quantity = "1 bar") -> PhaseEnvelope:
+        """The dew and bubble points of one mixture, from `P_min` up to its critical point."""
+        names = self._fluid_names
+        given = np.array(self._composition(z, names, "phase_envelope: z"))
+        mixture = self.mixture(tuple(names[k] for k in np.flatnonzero(given)))
+        lowest = to_si(P_min, q.PRESSURE, "phase_envelope: P_min")
+        envelope, states = find_envelope(
+            mixture.model, given[given > 0], lowest, self._ENVELOPE_TOP
+        )
+        notes = self.advice([(mixture.fluid_names, state) for state in states])
+        return replace(envelope, warnings=(*envelope.warnings, *notes))
+
+    def position(self, name: str, where: str) -> int:
+        """A component's place in every array of flows. `where` opens the error for a wrong name."""
+        if name not in self._positions:
+            raise InputError(
+                f"{where}: the property package has no component {name!r}. "
+                + suggest(name, self.names)
+            )
+        return self._positions[name]
+
+    def component_named(self, name: str) -> Any:
+        return self.components[self.position(name, type(self).__name__)]
+
+    def mixture(self, carried: tuple[str, ...]) -> Mixture:
+        if carried not in self._mixtures:
+            positions = [self._positions[name] for name in carried]
+            self._mixtures[carried] = Mixture(self.components, positions, self.fluid_model)
+        return self._mixtures[carried]
+
+    def settle(
+        self, flows: Array, carried: tuple[str, ...], near: Material | None, **conditions: float
+    ) -> Material:
+        return self.mixture(carried).settle(flows, near, conditions)
+
+    def flows_from(self, other: "PropertyPackage", flows: Array) -> Array:
+        """Another package's array of flows, in this one's order."""
+        by_name = dict(zip(other.names, flows.tolist(), strict=True))
+        return np.array([by_name.get(name, 0.0) for name in self.names])
+
+    def cautions(self, carried: tuple[str, ...], state: Equilibrium) -> list[str]:
+        """Where this model is stretched, at a solved state."""
+        model, notes = self.mixture(carried).model, []
+        if model.has_second_liquid(state):
+            notes.append(
+                "a second liquid would form. The model allows one, so the split between vapour "
+                "and liquid there is approximate."
+            )
+        for fluid, fraction in zip(model.components, state.z.tolist(), strict=True):
+            low, high = fluid.cp_range or (0.0, math.inf)
+            if fraction > 1e-3 and not low * (1 - _CP_MARGIN) <= state.T <= high * (1 + _CP_MARGIN):
+                notes.append(
+                    f"the heat capacity of {fluid.name} is known from {low:.0f} to {high:.0f} K, "
+                    "and is extrapolated well beyond that."
+                )
+        return notes
+
+    def advice(self, states: Sequence[tuple[tuple[str, ...], Equilibrium]]) -> list[str]:
+        """At most one warning, if this model is a poor choice for these states taken together."""
+        uses = [(self.mixture(carried).fluids, state) for carried, state in states]
+        findings = " ".join(self._findings(uses))
+        return [f"{type(self).__name__}: {findings}"] if findings else []
+
+    def build(self) -> None:
+        super().build()
+        self._state_block_class = self.STATE_BLOCK
+        for name in self.names:
+            if hasattr(self, name):
+                raise InputError(f"A component cannot be called {name!r}. Give it another name.")
+            self.add_component(name, ComponentBlock())
+        fluids = [fluid.name for fluid in self.fluids]
+        solids = [name for name in self.names if name not in fluids]
+        self.Liq = LiquidPhase(component_list=fluids)
+        self.Vap = VaporPhase(component_list=fluids)
+        if solids:
+            self.Sol = SolidPhase(component_list=solids)
+
+    @classmethod
+    def define_metadata(cls, metadata: Any) -> None:
+        built = ("flow_mol_comp", "flow_mol", "flow_vol", "temperature", "pressure")
+        names = (*built, "enth_mol", "entr_mol", "vol_mol", *ON_DEMAND)
+        metadata.add_properties({name: {"method": None} for name in names if name[0] != "_"})
+        metadata.add_default_units(
+            {
+                "time": units.s,
+                "length": units.m,
+                "mass": units.kg,
+                "amount": units.mol,
+                "temperature": units.K,
+            }
+        )
+
+    def _findings(self, uses: Sequence[Use]) -> Iterator[str]:
+        return iter(())
+
+    def _binary(self, where: str, pair: Any, fixed: dict[str, float], points: Any) -> BinaryDiagram:
+        names = [fluid.name for fluid in self.fluids]
+        pair = names if pair is None else pair
+        if not isinstance(pair, list | tuple) or len(pair) != 2 or pair[0] == pair[1]:
+            raise InputError(f"{where} needs two fluids, not {pair!r}. List two of {names}.")
+        for name in pair:
+            if name not in names:
+                raise InputError(f"{where}: {name!r} is not a fluid. {suggest(name, names)}")
+        if not isinstance(points, int | np.integer) or not 2 <= points <= 10_000:
+            raise InputError(f"{where}: points is {points!r}. Give a count from 2 to 10000.")
+        diagram, states = trace_binary(self.mixture(tuple(pair)).model, fixed, int(points))
+        notes = self.advice([(diagram.names, state) for state in states])
+        return replace(diagram, warnings=(*diagram.warnings, *notes))
+
+    def _composition(self, z: Any, names: tuple[str, ...], where: str = "flash: z") -> list[float]:
+        if z is None and len(names) == 1:
+            return [1.0]
+        if isinstance(z, np.ndarray) and z.ndim == 1:
+            z = z.tolist()
+        if not isinstance(z, list) and isinstance(z, Mapping):
+            for name in z.keys() - set(names):
+                raise InputError(f"{where} names {name!r}, not a fluid. {suggest(name, names)}")
+            z = [z.get(name, 0.0) for name in names]
+        if isinstance(z, str) or not hasattr(z, "__len__") or len(z) != len(names):
+            raise InputError(
+                f"{where} is {z!r}. Give {len(names)} mole fractions, for {', '.join(names)}."
+            )
+        return to_fractions(z, where, q.MOLE_FRACTION)

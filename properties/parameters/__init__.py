@@ -1,0 +1,1 @@
+"""Parameters of pairs and groups, stored or given."""

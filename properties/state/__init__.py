@@ -1,0 +1,1 @@
+"""A stream's properties as Pyomo equations."""
