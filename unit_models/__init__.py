@@ -32,13 +32,13 @@ _MODULES = {
     "SteamReformer": "reaction.steam_reformer",
     "StoichiometricReactor": "reaction.stoichiometric_reactor",
     "YieldReactor": "reaction.yield_reactor",
-    "Column": "separation.column.unit",
+    "Column": "column.unit",
     "ComponentSeparator": "separation.component_separator",
     "Decanter": "separation.decanter",
     "Flash": "separation.flash",
     "ThreePhaseFlash": "separation.three_phase_flash",
     "PSA": "separation.psa",
-    "ShortcutColumn": "separation.column.shortcut_unit",
+    "ShortcutColumn": "column.shortcut_unit",
     "SplitColumn": "separation.split_column",
 }
 __all__ = sorted(_MODULES)

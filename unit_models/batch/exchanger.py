@@ -10,7 +10,7 @@ from tearstream.core import quantities as q
 from tearstream.core.idaes.blocks import guess
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried
-from tearstream.unit_models.checked import Checked
+from tearstream.unit_models.shared.checked import Checked
 
 _MODES = In(["transfer", "tank"])
 _W_K = units.W / units.K

@@ -12,8 +12,8 @@ from tearstream.core.errors import InputError
 from tearstream.core.idaes.blocks import guess
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried
-from tearstream.unit_models.checked import Checked
-from tearstream.unit_models.options import count_from
+from tearstream.unit_models.shared.checked import Checked
+from tearstream.unit_models.shared.options import count_from
 
 _TIME = q.Kind("time", "s", "4 h").positive()
 _VOLUME = q.Kind("volume", "m**3", "250 L").non_negative()

@@ -5,8 +5,8 @@ from pyomo.environ import units
 
 from tearstream.core import quantities as q
 from tearstream.core.model.unit import Unit
-from tearstream.unit_models.options import count_from
-from tearstream.unit_models.passage import PRESSURE_DROP
+from tearstream.unit_models.shared.options import count_from
+from tearstream.unit_models.shared.single_stream import PRESSURE_DROP
 
 
 class LowestPressure:

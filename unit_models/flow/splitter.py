@@ -10,7 +10,7 @@ from tearstream.core import quantities as q
 from tearstream.core.errors import InputError, SpecificationError
 from tearstream.core.idaes.blocks import guess
 from tearstream.core.model.unit import Unit
-from tearstream.unit_models.options import count_from
+from tearstream.unit_models.shared.options import count_from
 
 
 class Splitter(Unit):

@@ -4,7 +4,7 @@ from pyomo.environ import units
 
 from tearstream.core import quantities as q
 from tearstream.core.idaes.blocks import guess
-from tearstream.unit_models.passage import Passage
+from tearstream.unit_models.shared.single_stream import Passage
 
 
 class Tank(Passage):

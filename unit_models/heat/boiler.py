@@ -3,9 +3,9 @@
 from pyomo.environ import units
 
 from tearstream.core.idaes.blocks import guess
-from tearstream.unit_models.checked import Checked
 from tearstream.unit_models.heat.heat_link import HeatLink
-from tearstream.unit_models.passage import Passage
+from tearstream.unit_models.shared.checked import Checked
+from tearstream.unit_models.shared.single_stream import Passage
 
 
 class Boiler(Passage, Checked):

@@ -7,8 +7,8 @@ from tearstream.core.errors import SpecificationError
 from tearstream.core.idaes.blocks import guess
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried
-from tearstream.unit_models.checked import Checked
-from tearstream.unit_models.passage import PRESSURE_DROP
+from tearstream.unit_models.shared.checked import Checked
+from tearstream.unit_models.shared.single_stream import PRESSURE_DROP
 
 
 class Dryer(Checked):

@@ -12,12 +12,12 @@ from tearstream.core.idaes.blocks import guess
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried, Unit
 from tearstream.core.quantities import Quantity
-from tearstream.unit_models.checked import Checked
 from tearstream.unit_models.heat.heat_link import HeatLink
 from tearstream.unit_models.heat.path import Path
 from tearstream.unit_models.heat.profile import STEPS, TOLERANCE, Point, Profile
 from tearstream.unit_models.heat.rating import Rating, rate
 from tearstream.unit_models.heat.zoning import Zoning
+from tearstream.unit_models.shared.checked import Checked
 
 _APPROACH = q.TEMPERATURE_DIFFERENCE.non_negative()
 #: What sets the heat: the specification itself, `max_duty`, or that none can pass.

@@ -1,6 +1,6 @@
 """Adds heat to one stream, or takes it away."""
 
-from tearstream.unit_models.passage import Passage
+from tearstream.unit_models.shared.single_stream import Passage
 
 
 class Heater(Passage):

@@ -10,7 +10,7 @@ from tearstream.core.model.material import Material
 from tearstream.core.model.state import INTENSIVE, StreamData
 from tearstream.core.model.unit import Unit
 from tearstream.unit_models.heat.profile import Side
-from tearstream.unit_models.passage import PRESSURE_DROP
+from tearstream.unit_models.shared.single_stream import PRESSURE_DROP
 
 
 class Path:

@@ -8,8 +8,8 @@ from tearstream.core import quantities as q
 from tearstream.core.idaes.blocks import guess
 from tearstream.core.model.material import Material
 from tearstream.core.model.state import StreamData
-from tearstream.unit_models.checked import Checked
-from tearstream.unit_models.passage import Passage
+from tearstream.unit_models.shared.checked import Checked
+from tearstream.unit_models.shared.single_stream import Passage
 
 USUAL_EFFICIENCY = 0.72
 #: The mole fraction of the wrong phase that a machine takes with a warning; more is refused.

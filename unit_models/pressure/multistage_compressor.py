@@ -12,9 +12,6 @@ from tearstream.core.errors import InputError, SpecificationError
 from tearstream.core.idaes.blocks import guess
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried
-from tearstream.unit_models.checked import Checked
-from tearstream.unit_models.options import count_from
-from tearstream.unit_models.passage import PRESSURE_DROP
 from tearstream.unit_models.pressure.compressor_stage import Stage
 from tearstream.unit_models.pressure.machine import (
     MOST_WRONG_PHASE,
@@ -22,6 +19,9 @@ from tearstream.unit_models.pressure.machine import (
     USUAL_EFFICIENCY,
     describe_state,
 )
+from tearstream.unit_models.shared.checked import Checked
+from tearstream.unit_models.shared.options import count_from
+from tearstream.unit_models.shared.single_stream import PRESSURE_DROP
 
 _RATIO = replace(q.NUMBER, name="pressure ratio", example="3", low=1.0)
 _RESULTS = {

@@ -13,9 +13,6 @@ from tearstream.core import quantities as q
 from tearstream.core.idaes.blocks import guess
 from tearstream.core.model.material import Material
 from tearstream.properties.models.viscosity import fluidity, is_estimated
-from tearstream.unit_models.checked import Checked
-from tearstream.unit_models.options import count_from
-from tearstream.unit_models.passage import Passage
 from tearstream.unit_models.pressure.momentum import (
     GRAVITY,
     darcy_factor,
@@ -24,6 +21,9 @@ from tearstream.unit_models.pressure.momentum import (
     mean,
     momentum_surplus,
 )
+from tearstream.unit_models.shared.checked import Checked
+from tearstream.unit_models.shared.options import count_from
+from tearstream.unit_models.shared.single_stream import Passage
 
 _STEEL_ROUGHNESS = 45e-6
 _DIAMETER = replace(q.LENGTH.positive(), example="6 in")

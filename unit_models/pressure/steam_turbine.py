@@ -11,8 +11,8 @@ from tearstream.core import quantities as q
 from tearstream.core.errors import InputError
 from tearstream.core.idaes.blocks import guess
 from tearstream.core.model.state import StreamData
-from tearstream.unit_models.checked import Checked
 from tearstream.unit_models.pressure.machine import describe_state, write_isentropic
+from tearstream.unit_models.shared.checked import Checked
 
 #: A feed with less vapour than this is a liquid.
 _LEAST_VAPOR = 0.5

@@ -1,6 +1,6 @@
 """Lets a stream down in pressure, with no heat or work."""
 
-from tearstream.unit_models.passage import Passage
+from tearstream.unit_models.shared.single_stream import Passage
 
 
 class Valve(Passage):

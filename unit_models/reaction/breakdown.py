@@ -7,7 +7,7 @@ from typing import Any
 from tearstream.core.errors import InputError
 from tearstream.properties.components.elements import ASH, LUMP, parse_formula
 from tearstream.unit_models.reaction.equations import Reaction, require_heats_of_formation
-from tearstream.unit_models.species import made_of
+from tearstream.unit_models.shared.species import made_of
 
 _HALIDES = {"F": "HF", "Cl": "HCl", "Br": "HBr"}
 #: Where each element goes. A molecule holds only its own element and those listed after it.

@@ -12,8 +12,6 @@ from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried
 from tearstream.properties.components.elements import LUMP
 from tearstream.unit_models.flow.mixer import LowestPressure
-from tearstream.unit_models.outlets import start_together, write_common_state
-from tearstream.unit_models.passage import Passage
 from tearstream.unit_models.reaction.breakdown import (
     BURNING,
     break_down,
@@ -29,6 +27,8 @@ from tearstream.unit_models.reaction.reactor import (
     rates_of,
     react,
 )
+from tearstream.unit_models.shared.outlets import start_together, write_common_state
+from tearstream.unit_models.shared.single_stream import Passage
 
 
 class Combustor(Passage):

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from tearstream.core.errors import InputError
-from tearstream.unit_models.species import find_component
-from tearstream.unit_models.tables import is_list
+from tearstream.unit_models.shared.species import find_component
+from tearstream.unit_models.shared.tables import is_list
 
 #: The relative imbalance that is round-off. It is well inside what a result may have.
 BALANCE_TOLERANCE = 1e-10

@@ -16,8 +16,8 @@ from tearstream.unit_models.reaction.chemical_equilibrium import (
 )
 from tearstream.unit_models.reaction.equations import BALANCE_TOLERANCE, require_heats_of_formation
 from tearstream.unit_models.reaction.gibbs_energy import arrange
-from tearstream.unit_models.species import find_component
-from tearstream.unit_models.tables import is_list
+from tearstream.unit_models.shared.species import find_component
+from tearstream.unit_models.shared.tables import is_list
 
 
 class GibbsReactor(ChemicalEquilibrium):

@@ -10,7 +10,7 @@ from typing import Any
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError, SolveError
 from tearstream.unit_models.reaction.equations import Reaction
-from tearstream.unit_models.species import find_component
+from tearstream.unit_models.shared.species import find_component
 
 #: A reaction's rate, mol/(m3 s), from the local conditions under the names in `_ARGUMENTS`.
 RateLaw = Callable[[Mapping[str, Any]], float]

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from pyomo.common.config import ConfigValue
 
-from tearstream.unit_models.options import count_from
 from tearstream.unit_models.reaction.kinetic_reactor import KineticReactor
 from tearstream.unit_models.reaction.reacting_fluid import ReactingFluid, Spot
+from tearstream.unit_models.shared.options import count_from
 
 
 class PFR(KineticReactor):

@@ -10,7 +10,7 @@ from tearstream.core.model.material import Material
 from tearstream.solvers.system import Array
 from tearstream.unit_models.reaction.equations import Reaction, parse_reactions
 from tearstream.unit_models.reaction.reactor import Reactor
-from tearstream.unit_models.tables import is_list
+from tearstream.unit_models.shared.tables import is_list
 
 
 class PredictiveReactor(Reactor):

@@ -9,8 +9,8 @@ import numpy as np
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried, Unit
 from tearstream.solvers.system import Array
-from tearstream.unit_models.passage import Passage
 from tearstream.unit_models.reaction.equations import Reaction
+from tearstream.unit_models.shared.single_stream import Passage
 
 #: Gives a variable itself, to write an equation, or its value, to start a unit.
 Read = Callable[[Any], Any]

@@ -11,8 +11,8 @@ from tearstream.core.errors import InputError
 from tearstream.unit_models.reaction.breakdown import REFORMING, break_down
 from tearstream.unit_models.reaction.equations import Reaction
 from tearstream.unit_models.reaction.reactor import ConversionReactor
-from tearstream.unit_models.species import find_component
-from tearstream.unit_models.tables import is_list
+from tearstream.unit_models.shared.species import find_component
+from tearstream.unit_models.shared.tables import is_list
 
 
 class SteamReformer(ConversionReactor):

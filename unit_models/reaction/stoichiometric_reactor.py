@@ -10,7 +10,7 @@ from tearstream.core import quantities as q
 from tearstream.core.errors import InputError, SpecificationError, suggest
 from tearstream.unit_models.reaction.equations import Reaction, parse_reactions
 from tearstream.unit_models.reaction.reactor import ConversionReactor
-from tearstream.unit_models.tables import add_fixed_table, is_list
+from tearstream.unit_models.shared.tables import add_fixed_table, is_list
 
 
 class StoichiometricReactor(ConversionReactor):

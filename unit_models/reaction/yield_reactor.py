@@ -15,8 +15,8 @@ from tearstream.core.model.unit import Carried
 from tearstream.properties.components.elements import mass_of
 from tearstream.unit_models.reaction.equations import require_heats_of_formation, unbalanced
 from tearstream.unit_models.reaction.reactor import Rates, Reactor, Read
-from tearstream.unit_models.species import by_component, find_component
-from tearstream.unit_models.tables import add_fixed_table, is_fixed_at
+from tearstream.unit_models.shared.species import by_component, find_component
+from tearstream.unit_models.shared.tables import add_fixed_table, is_fixed_at
 
 _YIELD = replace(q.FRACTION, name="yield in kg/kg")
 #: Closing the balances may move a yield by this many kg/kg: the rounding of four decimals, twice.

@@ -8,11 +8,11 @@ from pyomo.environ import units
 from tearstream.core import quantities as q
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried
-from tearstream.unit_models.options import count_from
-from tearstream.unit_models.outlets import start_together, write_common_state
-from tearstream.unit_models.passage import Passage
 from tearstream.unit_models.separation.splits import Splits
-from tearstream.unit_models.tables import is_list
+from tearstream.unit_models.shared.options import count_from
+from tearstream.unit_models.shared.outlets import start_together, write_common_state
+from tearstream.unit_models.shared.single_stream import Passage
+from tearstream.unit_models.shared.tables import is_list
 
 
 class ComponentSeparator(Passage):

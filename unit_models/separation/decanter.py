@@ -2,8 +2,8 @@
 
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried
-from tearstream.unit_models.checked import Checked
 from tearstream.unit_models.separation.settler import Settler
+from tearstream.unit_models.shared.checked import Checked
 
 
 class Decanter(Checked, Settler):

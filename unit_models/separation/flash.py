@@ -4,7 +4,7 @@ import numpy as np
 
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried
-from tearstream.unit_models.passage import Passage
+from tearstream.unit_models.shared.single_stream import Passage
 
 
 class Flash(Passage):

@@ -11,7 +11,7 @@ from tearstream.core.errors import InputError
 from tearstream.core.idaes.blocks import guess
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried, Unit
-from tearstream.unit_models.species import find_component
+from tearstream.unit_models.shared.species import find_component
 
 _PURITY = replace(q.MOLE_FRACTION.positive(), example="99.9 %")
 

@@ -18,8 +18,8 @@ from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried, Unit
 from tearstream.properties.flash.model import PhaseModel
 from tearstream.properties.flash.three_phase import Multiphase, Part
-from tearstream.unit_models.passage import Passage
 from tearstream.unit_models.separation.layers import Layers, Sorter
+from tearstream.unit_models.shared.single_stream import Passage
 
 #: J/mol: less than a kelvin's worth.
 _SLIGHT_HEAT = 50.0

@@ -7,8 +7,8 @@ from tearstream.core.errors import InfeasibleError, InputError
 from tearstream.core.idaes.blocks import guess
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried
-from tearstream.unit_models.passage import Passage
 from tearstream.unit_models.separation.splits import Splits
+from tearstream.unit_models.shared.single_stream import Passage
 
 #: The coldest condensate, K, that water or air could give.
 _COLDEST_UNREFRIGERATED = 293.15

@@ -10,8 +10,8 @@ from tearstream.core.errors import InputError
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried, Unit
 from tearstream.solvers.system import Array
-from tearstream.unit_models.species import by_component
-from tearstream.unit_models.tables import add_fixed_table, is_fixed_at, is_list
+from tearstream.unit_models.shared.species import by_component
+from tearstream.unit_models.shared.tables import add_fixed_table, is_fixed_at, is_list
 
 #: What is left for the last outlet counts as nothing below this share.
 _ROUND_OFF = 1e-14

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tearstream.unit_models.separation.column import inside_out
-from tearstream.unit_models.separation.column.continuation import Arc
-from tearstream.unit_models.separation.column.estimate import estimate_ends, molar_overflow
-from tearstream.unit_models.separation.column.problem import Problem, Profile, Spec
-from tearstream.unit_models.separation.column.simultaneous import Simultaneous
-from tearstream.unit_models.separation.column.stage_properties import StageProperties
+from tearstream.unit_models.column import inside_out
+from tearstream.unit_models.column.continuation import Arc
+from tearstream.unit_models.column.estimate import estimate_ends, molar_overflow
+from tearstream.unit_models.column.problem import Problem, Profile, Spec
+from tearstream.unit_models.column.simultaneous import Simultaneous
+from tearstream.unit_models.column.stage_properties import StageProperties
 
 
 @dataclass(frozen=True)

@@ -16,9 +16,9 @@ from tearstream.core.model.material import Material
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried, Unit
 from tearstream.solvers.system import Array
-from tearstream.unit_models.passage import Passage
-from tearstream.unit_models.separation.column import shortcut
-from tearstream.unit_models.species import find_component
+from tearstream.unit_models.column import shortcut
+from tearstream.unit_models.shared.single_stream import Passage
+from tearstream.unit_models.shared.species import find_component
 
 _KEYS = ("light_key", "heavy_key")
 _RECOVERY = q.Kind("fraction", "", "99 %", low=0.0, high=1.0, low_allowed=False)

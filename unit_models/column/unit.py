@@ -9,10 +9,10 @@ from tearstream.core import quantities as q
 from tearstream.core.errors import InputError
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried, Unit
-from tearstream.unit_models.passage import PRESSURE_DROP
-from tearstream.unit_models.separation.column import options
-from tearstream.unit_models.separation.column.start import Start
-from tearstream.unit_models.separation.column.targets import Targets
+from tearstream.unit_models.column import options
+from tearstream.unit_models.column.start import Start
+from tearstream.unit_models.column.targets import Targets
+from tearstream.unit_models.shared.single_stream import PRESSURE_DROP
 
 _MOL_S = units.mol / units.s
 

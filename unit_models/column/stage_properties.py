@@ -7,7 +7,7 @@ import numpy as np
 
 from tearstream.core.quantities import GAS_CONSTANT
 from tearstream.solvers.system import Array
-from tearstream.unit_models.separation.column.problem import Profile
+from tearstream.unit_models.column.problem import Profile
 
 #: The relative step of a finite difference.
 _STEP = 1e-6

@@ -9,8 +9,8 @@ from pyomo.environ import units
 
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError, SpecificationError
-from tearstream.unit_models.separation.column.problem import COMPOSITIONS, Shape
-from tearstream.unit_models.species import by_component
+from tearstream.unit_models.column.problem import COMPOSITIONS, Shape
+from tearstream.unit_models.shared.species import by_component
 
 ENDS = ("distillate", "bottoms")
 _SHARE = q.Kind("fraction", "", "99 %", low=0.0, high=1.0, low_allowed=False)

@@ -10,10 +10,10 @@ from tearstream.core.idaes.blocks import guess
 from tearstream.core.model.material import Material
 from tearstream.properties.flash.equilibrium import Equilibrium
 from tearstream.solvers.system import Array
-from tearstream.unit_models.separation.column.diagnosis import Diagnosis
-from tearstream.unit_models.separation.column.problem import LATENT, Problem, Profile, Spec
-from tearstream.unit_models.separation.column.search import Outcome, find_profile
-from tearstream.unit_models.separation.column.stage_properties import StageProperties
+from tearstream.unit_models.column.diagnosis import Diagnosis
+from tearstream.unit_models.column.problem import LATENT, Problem, Profile, Spec
+from tearstream.unit_models.column.search import Outcome, find_profile
+from tearstream.unit_models.column.stage_properties import StageProperties
 
 #: Fed to every stage, of each component's own feed, so that no flow underflows.
 _SEED = 1e-80

@@ -9,13 +9,13 @@ from dataclasses import replace
 import numpy as np
 
 from tearstream.solvers.system import Array
-from tearstream.unit_models.separation.column.estimate import (
+from tearstream.unit_models.column.estimate import (
     boiling_point,
     molar_overflow,
     side_flows,
 )
-from tearstream.unit_models.separation.column.problem import STEP, Problem, Profile
-from tearstream.unit_models.separation.column.stage_properties import LocalModel, StageProperties
+from tearstream.unit_models.column.problem import STEP, Problem, Profile
+from tearstream.unit_models.column.stage_properties import LocalModel, StageProperties
 
 #: The unknown is this times ln T, which moves about as ln K does.
 _PER_LN_T = 10.0

@@ -6,9 +6,9 @@ from pyomo.common.config import ConfigValue
 
 from tearstream.core.errors import InputError
 from tearstream.core.model.unit import Unit
-from tearstream.unit_models.options import count_from
-from tearstream.unit_models.separation.column.problem import Draw, Shape
-from tearstream.unit_models.tables import is_list
+from tearstream.unit_models.column.problem import Draw, Shape
+from tearstream.unit_models.shared.options import count_from
+from tearstream.unit_models.shared.tables import is_list
 
 _MOST_STAGES = 300
 

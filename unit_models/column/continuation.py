@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from tearstream.solvers.system import Array
-from tearstream.unit_models.separation.column.problem import Profile
-from tearstream.unit_models.separation.column.simultaneous import Simultaneous, factorise
+from tearstream.unit_models.column.problem import Profile
+from tearstream.unit_models.column.simultaneous import Simultaneous, factorise
 
 #: A column with a flow this small or large, per mole of feed, is at the end of its range.
 _VANISHING, _FLOODING = 1e-5, 2e3

@@ -7,9 +7,9 @@ from scipy.optimize import brentq
 from scipy.special import logsumexp
 
 from tearstream.solvers.system import Array
-from tearstream.unit_models.separation.column import shortcut
-from tearstream.unit_models.separation.column.problem import Performance, Problem
-from tearstream.unit_models.separation.column.stage_properties import LocalModel, StageProperties
+from tearstream.unit_models.column import shortcut
+from tearstream.unit_models.column.problem import Performance, Problem
+from tearstream.unit_models.column.stage_properties import LocalModel, StageProperties
 
 #: The least flow, per mole of feed, that a first profile has anywhere.
 _LEAST = 0.02

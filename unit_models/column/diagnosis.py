@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from tearstream.unit_models.separation.column.problem import COMPOSITIONS, Problem, Profile, Spec
-from tearstream.unit_models.separation.column.search import Outcome
-from tearstream.unit_models.separation.column.stage_properties import StageProperties
+from tearstream.unit_models.column.problem import COMPOSITIONS, Problem, Profile, Spec
+from tearstream.unit_models.column.search import Outcome
+from tearstream.unit_models.column.stage_properties import StageProperties
 
 #: Below this share of its neighbours' flow, a stage is drying up.
 _DRY = 0.01

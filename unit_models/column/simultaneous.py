@@ -10,8 +10,8 @@ from scipy.sparse.csgraph import structural_rank
 from scipy.sparse.linalg import SuperLU, splu
 
 from tearstream.solvers.system import Array
-from tearstream.unit_models.separation.column.problem import STEP, Problem, Profile
-from tearstream.unit_models.separation.column.stage_properties import StageProperties, are_distinct
+from tearstream.unit_models.column.problem import STEP, Problem, Profile
+from tearstream.unit_models.column.stage_properties import StageProperties, are_distinct
 
 #: Accepted when round-off stops the progress to a tighter tolerance.
 _STALLED = 1e-9
