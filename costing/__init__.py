@@ -3,11 +3,10 @@
 from typing import TYPE_CHECKING
 
 from tearstream.core.exports import lazy_exports as _lazy_exports
-from tearstream.costing.assumptions import Assumptions
-from tearstream.costing.batch import cost_batch_vessel
-from tearstream.costing.cost_index import CEPCI
-from tearstream.costing.economics import Economics, evaluate
-from tearstream.costing.items import (
+from tearstream.costing.economics.assumptions import Assumptions
+from tearstream.costing.economics.cost_index import CEPCI
+from tearstream.costing.economics.evaluation import Economics, evaluate
+from tearstream.costing.economics.items import (
     Emission,
     EnergyFlow,
     Equipment,
@@ -17,21 +16,22 @@ from tearstream.costing.items import (
     PlantAccounts,
     Saving,
 )
-from tearstream.costing.pipeline import (
+from tearstream.costing.equipment.batch import cost_batch_vessel
+from tearstream.costing.equipment.pipeline import (
     CostRangeWarning,
     pipe_capacity,
     pipe_diameter,
     pipe_size,
     pipeline_cost,
 )
-from tearstream.costing.psa import psa_cost, psa_recovery_cost
-from tearstream.costing.scaling import positive_part, scale_cost
-from tearstream.costing.utilities import DEFAULT_UTILITIES, Utility
+from tearstream.costing.equipment.psa import psa_cost, psa_recovery_cost
+from tearstream.costing.equipment.scaling import positive_part, scale_cost
+from tearstream.costing.utilities.levels import DEFAULT_UTILITIES, Utility
 
 if TYPE_CHECKING:
     from tearstream.costing.correlations.correlation import Correlation
-    from tearstream.costing.duties import HeatDuty
-    from tearstream.costing.plant_costing import PlantCosting
+    from tearstream.costing.economics.plant_costing import PlantCosting
+    from tearstream.costing.utilities.duties import HeatDuty
 
 __all__ = [
     "CEPCI",
@@ -67,7 +67,7 @@ __getattr__ = _lazy_exports(
     __name__,
     {
         "Correlation": "correlations.correlation",
-        "HeatDuty": "duties",
-        "PlantCosting": "plant_costing",
+        "HeatDuty": "utilities.duties",
+        "PlantCosting": "economics.plant_costing",
     },
 )

@@ -11,13 +11,13 @@ from pyomo.environ import units
 
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError, suggest
-from tearstream.costing.algebra import larger, smaller
-from tearstream.costing.assumptions import CEPCI_2018, POSITIVE, Assumptions
-from tearstream.costing.cost_index import CEPCI, index_of
-from tearstream.costing.items import Equipment
-from tearstream.costing.measures import number_in
-from tearstream.costing.pipeline import CostRangeWarning
-from tearstream.costing.scaling import NEGLIGIBLE_RATIO, power_law, size_ratio
+from tearstream.costing.economics.algebra import larger, smaller
+from tearstream.costing.economics.assumptions import CEPCI_2018, POSITIVE, Assumptions
+from tearstream.costing.economics.cost_index import CEPCI, index_of
+from tearstream.costing.economics.items import Equipment
+from tearstream.costing.economics.measures import number_in
+from tearstream.costing.equipment.pipeline import CostRangeWarning
+from tearstream.costing.equipment.scaling import NEGLIGIBLE_RATIO, power_law, size_ratio
 
 CARBON_STEEL, STAINLESS_STEEL = "carbon steel", "stainless steel"
 INSTALLATION_FACTOR = q.Kind("installation factor", "", "2.5", low=1.0)

@@ -9,7 +9,7 @@ from tearstream.costing.correlations.correlation import (
     Correlation,
     direct_factor,
 )
-from tearstream.costing.psa import psa_cost
+from tearstream.costing.equipment.psa import psa_cost
 
 #: Hand's factor, from purchased to total cost, for miscellaneous equipment.
 MISCELLANEOUS = 2.5

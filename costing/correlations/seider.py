@@ -9,7 +9,6 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from tearstream.costing.algebra import larger
 from tearstream.costing.correlations.correlation import (
     CARBON_STEEL,
     STAINLESS_STEEL,
@@ -17,6 +16,7 @@ from tearstream.costing.correlations.correlation import (
     direct_factor,
 )
 from tearstream.costing.correlations.idaes_formula import formula
+from tearstream.costing.economics.algebra import larger
 
 _SOURCE = "Seider et al. (2009), by IDAES's SSLW library"
 _Law = Callable[..., Any]

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from tearstream.core import quantities as q
-from tearstream.costing.algebra import choose, larger, plain
 from tearstream.costing.correlations.correlation import CARBON_STEEL, CostItem
 from tearstream.costing.correlations.seider import (
     EXCHANGERS,
@@ -14,7 +13,7 @@ from tearstream.costing.correlations.seider import (
     TOWER,
     TRAYS,
 )
-from tearstream.costing.duties import heat_duties
+from tearstream.costing.economics.algebra import choose, larger, plain
 from tearstream.costing.sizing.common import (
     highest_pressure,
     liquid_density,
@@ -24,7 +23,8 @@ from tearstream.costing.sizing.common import (
 from tearstream.costing.sizing.exchangers import utility_exchanger
 from tearstream.costing.sizing.machines import reflux_pump
 from tearstream.costing.sizing.vessels import diameter_for, diameter_for_vapor, shell
-from tearstream.costing.utilities import Utility
+from tearstream.costing.utilities.duties import heat_duties
+from tearstream.costing.utilities.levels import Utility
 
 _SPACING = q.Kind("tray spacing", "m", "0.6 m", low=0.3, high=0.9)
 _STAGES = q.Kind("number of stages", "", "20", low=1.0)

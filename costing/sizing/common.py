@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError, suggest
-from tearstream.costing.algebra import larger, plain
 from tearstream.costing.correlations.correlation import STAINLESS_STEEL, Correlation
+from tearstream.costing.economics.algebra import larger, plain
 
 DURATION = q.Kind("time", "s", "10 min").positive()
 LENGTH = q.LENGTH.positive()

@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from tearstream.core import quantities as q
-from tearstream.costing.algebra import choose, larger, log_mean, plain, smaller
 from tearstream.costing.correlations.correlation import CARBON_STEEL, CostItem
 from tearstream.costing.correlations.seider import EXCHANGERS, FURNACE
-from tearstream.costing.duties import HeatDuty, heat_duties
+from tearstream.costing.economics.algebra import choose, larger, log_mean, plain, smaller
 from tearstream.costing.sizing.common import highest_pressure, or_stainless, pick
-from tearstream.costing.utilities import DEFAULT_UTILITIES, SLACK, Utility
+from tearstream.costing.utilities.duties import HeatDuty, heat_duties
+from tearstream.costing.utilities.levels import DEFAULT_UTILITIES, SLACK, Utility
 
 COEFFICIENT = q.Kind("heat-transfer coefficient", "W/m**2/K", "500 W/m2/K").positive()
 #: Film coefficients with fouling, W/m2/K. A gas's is at 1 bar, and rises as the root of pressure.

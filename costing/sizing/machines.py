@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from tearstream.core import quantities as q
-from tearstream.costing.algebra import larger, plain, root
 from tearstream.costing.correlations.correlation import CARBON_STEEL, CostItem
 from tearstream.costing.correlations.others import GENERATOR, STEAM_TURBINE
 from tearstream.costing.correlations.seider import COMPRESSORS, EXPANDER, MOTOR, PUMP
-from tearstream.costing.scaling import head_count
+from tearstream.costing.economics.algebra import larger, plain, root
+from tearstream.costing.equipment.scaling import head_count
 from tearstream.costing.sizing.common import liquid_density, mass_flow, pick
 from tearstream.costing.sizing.exchangers import side_exchangers
-from tearstream.costing.utilities import Utility
+from tearstream.costing.utilities.levels import Utility
 
 _GRAVITY = 9.80665
 #: m of head at which Seider's single-stage, two-stage and multistage pumps end, and their factors.

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from tearstream.core import quantities as q
-from tearstream.costing.algebra import larger, plain, root
 from tearstream.costing.correlations.correlation import CARBON_STEEL, CostItem
 from tearstream.costing.correlations.others import COOLING_TOWER, DRYER, PIPE, PSA
 from tearstream.costing.correlations.seider import BOILER, FURNACE
+from tearstream.costing.economics.algebra import larger, plain, root
 from tearstream.costing.sizing.common import highest_pressure, volume_flow
 from tearstream.costing.sizing.exchangers import side_exchangers
-from tearstream.costing.utilities import Utility
+from tearstream.costing.utilities.levels import Utility
 
 _DRYING_RATE = q.Kind("drying rate", "kg/s/m**3", "32 kg/h/m3").positive()
 _DRUM_LENGTH_OVER_DIAMETER = 5.0

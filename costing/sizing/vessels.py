@@ -7,11 +7,11 @@ from typing import Any
 from pyomo.environ import exp, log
 
 from tearstream.core import quantities as q
-from tearstream.costing.algebra import larger, plain, root, smaller
 from tearstream.costing.correlations.correlation import CARBON_STEEL, Correlation, CostItem
 from tearstream.costing.correlations.others import AGITATOR, STIRRED_VESSEL, TANK
 from tearstream.costing.correlations.seider import HORIZONTAL_VESSEL, REFORMER, VERTICAL_VESSEL
-from tearstream.costing.measures import number_in
+from tearstream.costing.economics.algebra import larger, plain, root, smaller
+from tearstream.costing.economics.measures import number_in
 from tearstream.costing.sizing.common import (
     DURATION,
     highest_pressure,
@@ -23,7 +23,7 @@ from tearstream.costing.sizing.common import (
     volumes,
 )
 from tearstream.costing.sizing.exchangers import side_exchangers
-from tearstream.costing.utilities import Utility
+from tearstream.costing.utilities.levels import Utility
 
 _INCH, _FOOT, _PSI = 0.0254, 0.3048, 6894.757
 _STEEL_DENSITY = 7861.0  # kg/m3

@@ -5,7 +5,7 @@ from typing import Any
 
 from pyomo.environ import units
 
-from tearstream.costing.utilities import GAS_HEAT_CO2, GRID_CO2
+from tearstream.costing.utilities.levels import GAS_HEAT_CO2, GRID_CO2
 from tearstream.flowsheets.fpbu.area import Units
 from tearstream.flowsheets.fpbu.equipment import add_equipment
 from tearstream.flowsheets.fpbu.parameters import Parameters

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from tearstream.costing.scaling import positive_part
+from tearstream.costing.equipment.scaling import positive_part
 from tearstream.flowsheets.fpbu.a400_hydrogen import hydrogen_in
 from tearstream.flowsheets.fpbu.area import Units
 from tearstream.flowsheets.fpbu.parameters import Parameters

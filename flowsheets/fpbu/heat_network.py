@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from tearstream.costing.prices import read_price
-from tearstream.costing.utilities import DEFAULT_UTILITIES, Utility
+from tearstream.costing.economics.prices import read_price
+from tearstream.costing.utilities.levels import DEFAULT_UTILITIES, Utility
 from tearstream.flowsheets.fpbu.tables import table
 from tearstream.flowsheets.fpbu.utilities import INTERNAL
 from tearstream.synthesis import heat

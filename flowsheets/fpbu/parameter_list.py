@@ -11,7 +11,7 @@ from typing import Any
 
 from tearstream.core import quantities as q
 from tearstream.core.quantities import Kind
-from tearstream.costing.assumptions import NON_NEGATIVE, POSITIVE, Assumptions
+from tearstream.costing.economics.assumptions import NON_NEGATIVE, POSITIVE, Assumptions
 from tearstream.flowsheets.fpbu.tables import CASES, group, table
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from tearstream.core.errors import InputError, suggest
 from tearstream.core.quantities import ATMOSPHERE, Kind, Quantity, to_si
-from tearstream.costing.assumptions import Assumptions
-from tearstream.costing.prices import read_price
+from tearstream.costing.economics.assumptions import Assumptions
+from tearstream.costing.economics.prices import read_price
 from tearstream.flowsheets.fpbu.parameter_list import (
     FINANCIAL,
     KEY_CUTS,

@@ -8,7 +8,7 @@ from typing import Any
 
 from tearstream.core.model.drawing import draw
 from tearstream.core.results.result import Result
-from tearstream.costing.economics import Economics
+from tearstream.costing.economics.evaluation import Economics
 from tearstream.flowsheets.fpbu.cautions import cautions
 from tearstream.flowsheets.fpbu.components import wood
 from tearstream.flowsheets.fpbu.parameters import Parameters

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import tearstream as ts
-from tearstream.costing.scaling import positive_part
+from tearstream.costing.equipment.scaling import positive_part
 from tearstream.flowsheets.fpbu.area import Units
 
 #: Their duties pass within the plant: the combustor's heat, the cooling water, or none at all.

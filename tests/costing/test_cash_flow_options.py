@@ -8,7 +8,7 @@ from pytest import approx
 
 from tearstream.core.errors import InputError
 from tearstream.costing import Assumptions, Emission, Equipment, Flow, PlantAccounts, evaluate
-from tearstream.costing.depreciation import macrs
+from tearstream.costing.economics.depreciation import macrs
 from tearstream.reports.economics import economics_report
 
 # IRS Publication 946, Table A-1, in percent.

@@ -24,8 +24,8 @@ from tearstream.costing import (
     evaluate,
     scale_cost,
 )
-from tearstream.costing.formulas import Totals, compute_figures
-from tearstream.costing.scaling import algebraic_max
+from tearstream.costing.economics.formulas import Totals, compute_figures
+from tearstream.costing.equipment.scaling import algebraic_max
 
 
 def random_economics(seed):

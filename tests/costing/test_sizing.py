@@ -12,9 +12,9 @@ from support.unit_harness import around
 import tearstream as ts
 from tearstream import unit_models
 from tearstream.costing.correlations import seider
-from tearstream.costing.methods import DEFAULTS
+from tearstream.costing.equipment.methods import DEFAULTS
 from tearstream.costing.sizing.vessels import wall_thickness
-from tearstream.costing.utilities import choose_utility
+from tearstream.costing.utilities.levels import choose_utility
 
 HEXANE = ts.PengRobinson(["n-hexane"])
 

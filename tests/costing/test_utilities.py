@@ -9,8 +9,8 @@ from pyomo.environ import units
 from pytest import approx
 
 import tearstream as ts
-from tearstream.costing.duties import heat_duties, shaft_work, utility_duties
-from tearstream.costing.utilities import choose_utility
+from tearstream.costing.utilities.duties import heat_duties, shaft_work, utility_duties
+from tearstream.costing.utilities.levels import choose_utility
 
 LEVELS = {level.name: level for level in ts.DEFAULT_UTILITIES}
 
@@ -34,7 +34,7 @@ def bought(fs):
 
 
 def test_the_levels_need_no_idaes():
-    code = "import sys, tearstream.costing.utilities; assert 'idaes' not in sys.modules"
+    code = "import sys, tearstream.costing.utilities.levels; assert 'idaes' not in sys.modules"
     subprocess.run([sys.executable, "-c", code], check=True)
 
 

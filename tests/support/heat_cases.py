@@ -1,6 +1,6 @@
 """Published stream tables, as (name, supply, target, kW/K) and for some kW/(m2 K)."""
 
-from tearstream.costing.utilities import Utility
+from tearstream.costing.utilities.levels import Utility
 from tearstream.synthesis.heat import ExchangerCost, HeatProblem, HeatStream
 
 

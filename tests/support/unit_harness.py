@@ -8,7 +8,7 @@ from idaes.core.util.model_statistics import degrees_of_freedom, large_residuals
 from pyomo.util.check_units import assert_units_consistent
 
 import tearstream as ts
-from tearstream.costing.methods import method_for
+from tearstream.costing.equipment.methods import method_for
 from tearstream.costing.sizing.packages import nothing
 
 

@@ -1,4 +1,4 @@
-"""The cash flow as live formulas: those of costing/formulas.py, written again for Excel.
+"""The cash flow as live formulas: those of costing/economics/formulas.py, written again for Excel.
 
 Each formula is saved with its value, for the programs that show a workbook but do not compute it.
 """
@@ -9,7 +9,11 @@ from typing import Any, NamedTuple
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from tearstream.costing.depreciation import METHODS, USUAL_MACRS_PERIOD, depreciation_shares
+from tearstream.costing.economics.depreciation import (
+    METHODS,
+    USUAL_MACRS_PERIOD,
+    depreciation_shares,
+)
 from tearstream.reports.styles import HEADER, INPUT, TITLE, Styles
 
 _MONEY, _RATE, _PLAIN = "#,##0;[Red]-#,##0", "0.00%", "General"

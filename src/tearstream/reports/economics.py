@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from tearstream.core.quantities.display import unit_of
-from tearstream.costing.assumptions import Assumptions
+from tearstream.costing.economics.assumptions import Assumptions
 from tearstream.reports.document import (
     EVERYWHERE,
     FILES,

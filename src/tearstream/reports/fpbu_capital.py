@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from tearstream.costing.economics import Economics
+from tearstream.costing.economics.evaluation import Economics
 from tearstream.reports.document import Block, Column, Note, Table, Value
 
 #: The accuracy that the paper claims.

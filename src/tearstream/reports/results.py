@@ -19,7 +19,7 @@ from tearstream.reports.saved import SavedResult, reading
 _BUILDERS = (
     ("tearstream.core.results.result", "Result", "results", "solved_report"),
     ("tearstream.flowsheets.fpbu.result", "PlantResult", "fpbu", "plant_report"),
-    ("tearstream.costing.economics", "Economics", "results", "_economics_report"),
+    ("tearstream.costing.economics.evaluation", "Economics", "results", "_economics_report"),
     ("tearstream.synthesis.hydrogen.design", "HydrogenDesign", "hydrogen", "network_report"),
     ("tearstream.synthesis.batch.design", "BatchDesign", "batch", "batch_report"),
     ("tearstream.synthesis.heat.targets", "HeatTargets", "pinch", "pinch_report"),

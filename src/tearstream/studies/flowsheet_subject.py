@@ -13,7 +13,7 @@ from tearstream.core.model.design_spec import DesignSpec
 from tearstream.core.model.unit import Unit
 from tearstream.core.model.variables import kind_of
 from tearstream.core.results.result import Result
-from tearstream.costing.plant_costing import PlantCosting
+from tearstream.costing.economics.plant_costing import PlantCosting
 from tearstream.studies.subject import Input, Subject
 from tearstream.unit_models.flow.feed import Feed, molar_flow
 

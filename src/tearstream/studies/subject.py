@@ -13,7 +13,7 @@ from typing import Any
 from tearstream.core.errors import InputError, suggest
 from tearstream.core.quantities import Kind, Quantity, to_si
 from tearstream.core.quantities.plausibility import InSI, doubt
-from tearstream.costing.prices import read_price
+from tearstream.costing.economics.prices import read_price
 
 _STEP = re.compile(r"\.([^.\[\]]+)|\[['\"]?([^\]]*?)['\"]?\]")
 _UNITS = {

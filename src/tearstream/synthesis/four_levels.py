@@ -8,14 +8,14 @@ from pyomo.network import Port
 from tearstream.core.errors import InputError, suggest
 from tearstream.core.model.flowsheet import Flowsheet
 from tearstream.core.model.network import describe_port, stream_of
-from tearstream.costing.assumptions import Assumptions, check_assumptions
-from tearstream.costing.boundary import boundary_links
-from tearstream.costing.crew import count_steps, operators_per_shift
-from tearstream.costing.economics import Economics
-from tearstream.costing.items import Flow, check_priced
-from tearstream.costing.plant_costing import PlantCosting
-from tearstream.costing.prices import ENERGY
-from tearstream.costing.utilities import Utility, utility_levels
+from tearstream.costing.economics.assumptions import Assumptions, check_assumptions
+from tearstream.costing.economics.boundary import boundary_links
+from tearstream.costing.economics.crew import count_steps, operators_per_shift
+from tearstream.costing.economics.evaluation import Economics
+from tearstream.costing.economics.items import Flow, check_priced
+from tearstream.costing.economics.plant_costing import PlantCosting
+from tearstream.costing.economics.prices import ENERGY
+from tearstream.costing.utilities.levels import Utility, utility_levels
 from tearstream.synthesis.heat.level_three import HeatAccount
 
 

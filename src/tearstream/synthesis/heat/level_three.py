@@ -10,10 +10,10 @@ import numpy as np
 from tearstream.core.errors import InputError, SolveError
 from tearstream.core.quantities import Quantity
 from tearstream.core.results.result import Result
-from tearstream.costing.assumptions import CEPCI_2018, Assumptions
-from tearstream.costing.items import Flow, PlantAccounts, Saving
-from tearstream.costing.plant_costing import PlantCosting
-from tearstream.costing.utilities import DEFAULT_UTILITIES, Utility, choose_utility
+from tearstream.costing.economics.assumptions import CEPCI_2018, Assumptions
+from tearstream.costing.economics.items import Flow, PlantAccounts, Saving
+from tearstream.costing.economics.plant_costing import PlantCosting
+from tearstream.costing.utilities.levels import DEFAULT_UTILITIES, Utility, choose_utility
 from tearstream.solvers.milp import Progress
 from tearstream.synthesis.heat.adapt import adapt_network, follow_network
 from tearstream.synthesis.heat.network import HeatNetwork

@@ -10,9 +10,9 @@ import numpy as np
 
 from tearstream.core.errors import InputError, suggest
 from tearstream.core.quantities import NUMBER, Kind, Quantity, to_si
-from tearstream.costing.assumptions import Assumptions
-from tearstream.costing.items import SECONDS_PER_HOUR
-from tearstream.costing.utilities import DEFAULT_UTILITIES, Utility, utility_levels
+from tearstream.costing.economics.assumptions import Assumptions
+from tearstream.costing.economics.items import SECONDS_PER_HOUR
+from tearstream.costing.utilities.levels import DEFAULT_UTILITIES, Utility, utility_levels
 from tearstream.synthesis.heat.cascade import Array
 from tearstream.synthesis.heat.streams import DECIMALS, HeatStream, Profile, join_segments
 

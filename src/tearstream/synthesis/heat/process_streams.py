@@ -12,9 +12,9 @@ from tearstream.core.errors import InputError, SolveError, suggest
 from tearstream.core.model.material import Material
 from tearstream.core.model.state import INTENSIVE
 from tearstream.core.results.result import Result
-from tearstream.costing.duties import HeatDuty, utility_duties
-from tearstream.costing.prices import ENERGY
+from tearstream.costing.economics.prices import ENERGY
 from tearstream.costing.sizing.exchangers import film, process_film
+from tearstream.costing.utilities.duties import HeatDuty, utility_duties
 from tearstream.synthesis.heat.streams import HeatStream
 from tearstream.unit_models.heat.heat_exchanger import HeatExchanger
 from tearstream.unit_models.heat.profile import Side

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from tearstream.core.errors import InputError
 from tearstream.core.inputs.table_file import Row, read_table
 from tearstream.core.quantities import POWER, TEMPERATURE, Kind, Quantity, to_si
-from tearstream.costing.assumptions import Assumptions
-from tearstream.costing.utilities import Utility
+from tearstream.costing.economics.assumptions import Assumptions
+from tearstream.costing.utilities.levels import Utility
 from tearstream.synthesis.heat.problem import APPROACH, LEAST_APPROACH, ExchangerCost, HeatProblem
 from tearstream.synthesis.heat.streams import (
     FILM_COEFFICIENT,

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from tearstream.costing.pipeline import INCH, pipe_capacity, pipeline_cost_coefficients
-from tearstream.costing.psa import psa_cost
+from tearstream.costing.equipment.pipeline import INCH, pipe_capacity, pipeline_cost_coefficients
+from tearstream.costing.equipment.psa import psa_cost
 from tearstream.synthesis.hydrogen.problem import HydrogenProblem
 from tearstream.synthesis.hydrogen.sections import NM3_H, YEAR, nm3_h
 from tearstream.unit_models.pressure.ideal_gas import ideal_gas_power

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, StrictBool, model_validator
 
 from tearstream.core import quantities as q
 from tearstream.core.inputs.schema import Fault, Section, quantity
-from tearstream.costing.pipeline import DIAMETER, INCH, STANDARD_SIZES_IN, VELOCITY
+from tearstream.costing.equipment.pipeline import DIAMETER, INCH, STANDARD_SIZES_IN, VELOCITY
 
 #: One Nm3/h, in mol/s.
 NM3_H = q.MOL_PER_NM3 / 3600

@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from tearstream.core.errors import ConvergenceError
-from tearstream.costing.pipeline import FITTED_SIZES_IN
+from tearstream.costing.equipment.pipeline import FITTED_SIZES_IN
 from tearstream.synthesis.hydrogen.design import CompressorDuty, HydrogenDesign, PsaDuty, Route
 from tearstream.synthesis.hydrogen.equipment import CompressorOption
 from tearstream.synthesis.hydrogen.model import NetworkModel, Sum, value

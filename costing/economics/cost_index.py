@@ -7,9 +7,9 @@ from types import MappingProxyType
 
 from tearstream.core.errors import InputError
 from tearstream.core.quantities import to_si
-from tearstream.costing.assumptions import POSITIVE
+from tearstream.costing.economics.assumptions import POSITIVE
 
-_ROWS = csv.DictReader(files("tearstream.costing").joinpath("cepci.csv").read_text().splitlines())
+_ROWS = csv.DictReader(files(__package__).joinpath("cepci.csv").read_text().splitlines())
 CEPCI: Mapping[int, float] = MappingProxyType({int(r["year"]): float(r["CEPCI"]) for r in _ROWS})
 
 

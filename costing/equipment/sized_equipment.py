@@ -9,17 +9,17 @@ from pyomo.environ import Expression, Param, units
 
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError
-from tearstream.costing.assumptions import CEPCI_2018, Assumptions
 from tearstream.costing.correlations.correlation import (
     INSTALLATION_FACTOR,
     CostItem,
     direct_factor,
 )
 from tearstream.costing.correlations.others import MISCELLANEOUS
-from tearstream.costing.items import Equipment
-from tearstream.costing.measures import define
-from tearstream.costing.methods import CostMethod
-from tearstream.costing.utilities import Utility
+from tearstream.costing.economics.assumptions import CEPCI_2018, Assumptions
+from tearstream.costing.economics.items import Equipment
+from tearstream.costing.economics.measures import define
+from tearstream.costing.equipment.methods import CostMethod
+from tearstream.costing.utilities.levels import Utility
 
 
 @dataclass

@@ -8,15 +8,15 @@ from idaes.core import UnitModelBlockData, UnitModelCostingBlock
 from pyomo.environ import Block, units
 
 from tearstream.core.errors import InputError
-from tearstream.costing.entries import EquipmentEntry, sum_of_items
-from tearstream.costing.methods import (
+from tearstream.costing.economics.entries import EquipmentEntry, sum_of_items
+from tearstream.costing.equipment.methods import (
     CostMethod,
     checked_methods,
     items_of,
     method_for,
     plugin_methods,
 )
-from tearstream.costing.sized_equipment import (
+from tearstream.costing.equipment.sized_equipment import (
     ForeignEntry,
     Remarks,
     SizedEntry,

@@ -11,7 +11,7 @@ from typing import Literal
 
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError, suggest
-from tearstream.costing.prices import CO2_PER, ENERGY, read_price
+from tearstream.costing.economics.prices import CO2_PER, ENERGY, read_price
 
 _FILM = q.Kind("film coefficient", "W/m**2/K", "5000 W/m2/K").positive()
 #: K. A temperature set exactly at a level's limit stays with that level when it is differenced.

@@ -7,7 +7,7 @@ from typing import Any
 
 from tearstream.core.errors import InputError, suggest
 from tearstream.core.quantities import DENSITY, FRACTION, NUMBER, Kind, Quantity, to_si
-from tearstream.costing.depreciation import MACRS_PERIODS, METHODS
+from tearstream.costing.economics.depreciation import MACRS_PERIODS, METHODS
 
 CEPCI_2018 = 603.1
 POSITIVE = NUMBER.positive()

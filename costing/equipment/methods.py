@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 from tearstream.core.errors import InputError, suggest
 from tearstream.costing.correlations.correlation import CostItem
 from tearstream.costing.sizing import columns, exchangers, machines, packages, vessels
-from tearstream.costing.utilities import Utility
+from tearstream.costing.utilities.levels import Utility
 
 CostMethod: TypeAlias = Callable[..., Any]
 ENTRY_POINT_GROUP = "tearstream.cost_methods"

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 from tearstream.core.errors import InputError
 from tearstream.core.quantities import NUMBER, to_si
-from tearstream.costing.assumptions import EXPONENT, NON_NEGATIVE, POSITIVE
+from tearstream.costing.economics.assumptions import EXPONENT, NON_NEGATIVE, POSITIVE
 
 #: `max` for floats, `algebraic_max` for Pyomo expressions.
 Maximum: TypeAlias = Callable[[Any, Any], Any]

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from tearstream import unit_models as models
-from tearstream.costing.duties import units_of
+from tearstream.costing.utilities.duties import units_of
 
 #: The rule was fitted to plants with no more steps that handle solids.
 _MOST_SOLIDS_STEPS = 2

@@ -6,9 +6,9 @@ from typing import Any
 
 from pyomo.core.expr.visitor import identify_variables
 
-from tearstream.costing.duties import units_of
-from tearstream.costing.items import Emission, Flow, PlantAccounts
-from tearstream.costing.prices import MOLES
+from tearstream.costing.economics.items import Emission, Flow, PlantAccounts
+from tearstream.costing.economics.prices import MOLES
+from tearstream.costing.utilities.duties import units_of
 
 _CO2 = {"C": 1, "O": 2}
 

@@ -15,13 +15,12 @@ from tearstream.core.errors import InputError, suggest
 from tearstream.core.model.network import stream_of
 from tearstream.core.quantities import Quantity
 from tearstream.core.results.result import Result
-from tearstream.costing.assumptions import Assumptions, check_assumptions
-from tearstream.costing.boundary import Boundary
-from tearstream.costing.cost_index import extended
-from tearstream.costing.economics import Economics, evaluate
-from tearstream.costing.entries import EquipmentEntry, FlowEntry, Quote
-from tearstream.costing.equipment_list import EquipmentList
-from tearstream.costing.items import (
+from tearstream.costing.economics.assumptions import Assumptions, check_assumptions
+from tearstream.costing.economics.boundary import Boundary
+from tearstream.costing.economics.cost_index import extended
+from tearstream.costing.economics.entries import EquipmentEntry, FlowEntry, Quote
+from tearstream.costing.economics.evaluation import Economics, evaluate
+from tearstream.costing.economics.items import (
     EnergyFlow,
     Fill,
     Flow,
@@ -31,11 +30,12 @@ from tearstream.costing.items import (
     check_priced,
     find_utility,
 )
-from tearstream.costing.measures import define, flow_in_si, size_in_si
-from tearstream.costing.methods import CostMethod
-from tearstream.costing.prices import Basis
-from tearstream.costing.utilities import DEFAULT_UTILITIES, Utility, utility_levels
-from tearstream.costing.utility_account import UtilityAccount
+from tearstream.costing.economics.measures import define, flow_in_si, size_in_si
+from tearstream.costing.economics.prices import Basis
+from tearstream.costing.equipment.equipment_list import EquipmentList
+from tearstream.costing.equipment.methods import CostMethod
+from tearstream.costing.utilities.account import UtilityAccount
+from tearstream.costing.utilities.levels import DEFAULT_UTILITIES, Utility, utility_levels
 
 if TYPE_CHECKING:
     PlantCosting: Any  # made by declare_process_block_class

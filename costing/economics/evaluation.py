@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from tearstream.core.errors import InputError, suggest
 from tearstream.core.quantities import Quantity
-from tearstream.costing.assumptions import Assumptions, check_assumptions
-from tearstream.costing.emissions import Emissions, count_emissions
-from tearstream.costing.formulas import Figures, Totals, compute_figures
-from tearstream.costing.items import (
+from tearstream.costing.economics.assumptions import Assumptions, check_assumptions
+from tearstream.costing.economics.emissions import Emissions, count_emissions
+from tearstream.costing.economics.formulas import Figures, Totals, compute_figures
+from tearstream.costing.economics.items import (
     Equipment,
     Fill,
     Flow,
@@ -22,7 +22,7 @@ from tearstream.costing.items import (
     change_item,
     find_utility,
 )
-from tearstream.costing.returns import break_even_sales, payback_time, rates_of_return
+from tearstream.costing.economics.returns import break_even_sales, payback_time, rates_of_return
 
 _LITRES_PER_M3 = 1000.0
 _MEASURES = (

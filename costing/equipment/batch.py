@@ -4,7 +4,7 @@ from typing import Any
 
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError
-from tearstream.costing.assumptions import NON_NEGATIVE
+from tearstream.costing.economics.assumptions import NON_NEGATIVE
 
 
 def cost_batch_vessel(

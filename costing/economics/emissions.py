@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from tearstream.costing.items import SECONDS_PER_HOUR, PlantAccounts
+from tearstream.costing.economics.items import SECONDS_PER_HOUR, PlantAccounts
 
 
 class Emissions(NamedTuple):

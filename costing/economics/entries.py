@@ -9,18 +9,18 @@ from pyomo.environ import Constraint, Expression, Param, Var, units
 
 from tearstream.core.errors import InputError, suggest
 from tearstream.core.quantities import NUMBER, Kind, Quantity, to_si
-from tearstream.costing.assumptions import (
+from tearstream.costing.correlations.correlation import INSTALLATION_FACTOR
+from tearstream.costing.economics.assumptions import (
     CEPCI_2018,
     EXPONENT,
     NON_NEGATIVE,
     POSITIVE,
     Assumptions,
 )
-from tearstream.costing.correlations.correlation import INSTALLATION_FACTOR
-from tearstream.costing.cost_index import CEPCI, index_of
-from tearstream.costing.items import Equipment, change_item
-from tearstream.costing.measures import define, si_units
-from tearstream.costing.scaling import algebraic_max, power_law, size_ratio
+from tearstream.costing.economics.cost_index import CEPCI, index_of
+from tearstream.costing.economics.items import Equipment, change_item
+from tearstream.costing.economics.measures import define, si_units
+from tearstream.costing.equipment.scaling import algebraic_max, power_law, size_ratio
 
 #: Settings that say the same thing in two ways, so that giving one clears the other.
 _ALTERNATIVES = (

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import accumulate
 
-from tearstream.costing.assumptions import Assumptions
-from tearstream.costing.formulas import Figures, cash_flow_table, project_npv
+from tearstream.costing.economics.assumptions import Assumptions
+from tearstream.costing.economics.formulas import Figures, cash_flow_table, project_npv
 
 
 def rates_of_return(cash_flows: Sequence[float]) -> list[float]:

@@ -10,7 +10,7 @@ from pyomo.network import Port
 from tearstream.core.errors import InputError
 from tearstream.core.idaes.blocks import pyomo_unit
 from tearstream.core.quantities import NUMBER, Kind, to_si
-from tearstream.costing.prices import ENERGY, MASS, MOLES, VOLUME, Basis, read_rate
+from tearstream.costing.economics.prices import ENERGY, MASS, MOLES, VOLUME, Basis, read_rate
 
 _SI_UNITS = {
     MASS.rate: units.kg / units.s,

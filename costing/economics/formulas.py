@@ -7,9 +7,9 @@ expressions. Money is in USD, and yearly figures in USD/yr.
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from tearstream.costing.assumptions import Assumptions
-from tearstream.costing.depreciation import depreciation_shares
-from tearstream.costing.scaling import Maximum
+from tearstream.costing.economics.assumptions import Assumptions
+from tearstream.costing.economics.depreciation import depreciation_shares
+from tearstream.costing.equipment.scaling import Maximum
 
 
 class Totals(NamedTuple):

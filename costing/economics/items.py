@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from tearstream.core.errors import InputError, suggest
 from tearstream.core.quantities import FRACTION, SPECIFIC_ENERGY, Quantity, has_kind, to_si
-from tearstream.costing.assumptions import NON_NEGATIVE, POSITIVE
-from tearstream.costing.prices import (
+from tearstream.costing.economics.assumptions import NON_NEGATIVE, POSITIVE
+from tearstream.costing.economics.prices import (
     BASES,
     CO2_PER,
     ENERGY,
@@ -20,7 +20,7 @@ from tearstream.costing.prices import (
     read_rate,
     read_yearly_amount,
 )
-from tearstream.costing.scaling import head_count
+from tearstream.costing.equipment.scaling import head_count
 
 SECONDS_PER_HOUR = 3600.0
 

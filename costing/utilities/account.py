@@ -7,8 +7,10 @@ from typing import Any
 
 from tearstream.core.errors import InputError
 from tearstream.core.model.flowsheet import Flowsheet
-from tearstream.costing.boundary import variables_behind
-from tearstream.costing.duties import (
+from tearstream.costing.economics.boundary import variables_behind
+from tearstream.costing.economics.items import Flow, PlantAccounts, ServedDuty
+from tearstream.costing.economics.prices import ENERGY
+from tearstream.costing.utilities.duties import (
     SolvedDuty,
     heat_duties,
     linked_duties,
@@ -16,9 +18,7 @@ from tearstream.costing.duties import (
     units_of,
     utility_duties,
 )
-from tearstream.costing.items import Flow, PlantAccounts, ServedDuty
-from tearstream.costing.prices import ENERGY
-from tearstream.costing.utilities import Utility, choose_utility, utility_levels
+from tearstream.costing.utilities.levels import Utility, choose_utility, utility_levels
 
 
 class UtilityAccount:

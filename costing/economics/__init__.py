@@ -1,0 +1,1 @@
+"""A plant's accounts, its cash flow and its returns."""

@@ -1,0 +1,1 @@
+"""Which equipment is costed, and how."""

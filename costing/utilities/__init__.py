@@ -1,0 +1,1 @@
+"""Heat, cooling and power that a plant buys."""
