@@ -6,7 +6,7 @@ import pytest
 
 import tearstream as ts
 from tearstream.flowsheets.batch_plant import simulate_plant
-from tearstream.reports.gantt import batch_gantt
+from tearstream.reports.formats.gantt import batch_gantt
 from tearstream.synthesis.batch import BatchProblem, design_batch_plant
 
 AWKWARD = ["costing", "a.b[0]", "a into b", "b", "반응기 <&>", "solve"]

@@ -9,7 +9,7 @@ from pytest import approx
 from tearstream.core.errors import InputError
 from tearstream.costing import Assumptions, Emission, Equipment, Flow, PlantAccounts, evaluate
 from tearstream.costing.economics.depreciation import macrs
-from tearstream.reports.economics import economics_report
+from tearstream.reports.subjects.economics import economics_report
 
 # IRS Publication 946, Table A-1, in percent.
 TABLE_A1 = {

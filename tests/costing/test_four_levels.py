@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 
 import tearstream as ts
-from tearstream.reports.economics import economics_report
-from tearstream.reports.text import report_text
+from tearstream.reports.formats.text import report_text
+from tearstream.reports.subjects.economics import economics_report
 
 EXAMPLES = sorted((Path(__file__).parents[2] / "examples").glob("*.py"))
 PRICES = {"gas": "100 USD/t", "hot gas": "300 USD/t"}

@@ -8,9 +8,9 @@ from pytest import approx
 from tearstream.cli.main import main
 from tearstream.core.errors import InfeasibleError
 from tearstream.flowsheets.fpbu.parameter_list import PARAMETERS
-from tearstream.reports.fpbu import plant_report
-from tearstream.reports.terminal import number
-from tearstream.reports.text import report_text
+from tearstream.reports.formats.terminal import number
+from tearstream.reports.formats.text import report_text
+from tearstream.reports.subjects.fpbu import plant_report
 
 
 def run(capsys, *arguments):

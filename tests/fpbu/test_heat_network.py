@@ -4,8 +4,8 @@ from support.heat_cases import table_from, utilities_of
 
 from tearstream.flowsheets.fpbu.heat_network import compare_heat_network
 from tearstream.reports.document import Report
-from tearstream.reports.fpbu_heat import heat_blocks, heat_data
-from tearstream.reports.text import report_text
+from tearstream.reports.formats.text import report_text
+from tearstream.reports.subjects.fpbu_heat import heat_blocks, heat_data
 
 
 def test_the_network_saves_more_than_the_single_exchanger(default_plants):

@@ -10,8 +10,8 @@ from pytest import approx
 import tearstream as ts
 from tearstream.flowsheets.fpbu import capacity_study, sensitivity_study, smallest_plant
 from tearstream.flowsheets.fpbu.published import selling_costs
-from tearstream.reports.fpbu_studies import capacity_report
-from tearstream.reports.text import report_text
+from tearstream.reports.formats.text import report_text
+from tearstream.reports.subjects.fpbu_studies import capacity_report
 
 CASES = ("onsite", "purchased")
 both_cases = pytest.mark.parametrize("case", range(2))

@@ -17,9 +17,9 @@ from support.heat_cases import (
 )
 
 import tearstream as ts
-from tearstream.reports.grid_diagram import grid_diagram
-from tearstream.reports.pinch import pinch_report
-from tearstream.reports.text import report_text
+from tearstream.reports.formats.grid_diagram import grid_diagram
+from tearstream.reports.formats.text import report_text
+from tearstream.reports.subjects.pinch import pinch_report
 from tearstream.synthesis.heat import ExchangerCost, HeatProblem, HeatStream, design_heat_network
 
 FOUR = TARGETS["4sp1"][0]

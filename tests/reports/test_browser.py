@@ -11,7 +11,7 @@ import tearstream as ts
 from tearstream.cli.main import main
 from tearstream.core.quantities.display import METRIC
 from tearstream.reports.document import Report
-from tearstream.reports.page import report_page
+from tearstream.reports.formats.page import report_page
 from tearstream.reports.plots.chart import Plot
 from tearstream.synthesis.heat import design_heat_network
 

@@ -16,7 +16,7 @@ from tearstream.cli.problem_files import (
 from tearstream.core.errors import InputError, SolveError
 
 if TYPE_CHECKING:
-    from tearstream.reports.batch import IntegrationComparison
+    from tearstream.reports.subjects.batch import IntegrationComparison
     from tearstream.synthesis.batch.design import BatchDesign
 
 _FILES = ProblemFiles("batch", "tearstream.flowsheets.batch_plant")
@@ -39,7 +39,7 @@ def batch(
     The examples are paper and starter. --out also writes gantt.svg.
     """
     from tearstream.flowsheets import batch_plant
-    from tearstream.reports.batch import batch_report
+    from tearstream.reports.subjects.batch import batch_report
     from tearstream.synthesis import batch as synthesis
 
     problem = _FILES.choose(synthesis.BatchProblem, file, example, starter)
@@ -65,7 +65,7 @@ def batch(
 def _compare(
     design: "BatchDesign", time_limit: float | None, warnings: list[str]
 ) -> "IntegrationComparison | None":
-    from tearstream.reports.batch import IntegrationComparison
+    from tearstream.reports.subjects.batch import IntegrationComparison
     from tearstream.synthesis.batch import design_batch_plant
 
     problem = design.problem

@@ -43,8 +43,8 @@ UnitsOption = Annotated[
 def deliver(report: "Report", *, as_json: bool, out: Path | None, units: Units) -> None:
     """Print the result as text or as JSON, and write its files to `out`."""
     from tearstream.core.quantities.display import Display
-    from tearstream.reports.encoding import results_json
-    from tearstream.reports.text import report_text
+    from tearstream.reports.formats.encoding import results_json
+    from tearstream.reports.formats.text import report_text
 
     display, saved, notices = Display(units.value), None, list[str]()
     if out is not None:

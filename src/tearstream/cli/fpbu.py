@@ -71,8 +71,8 @@ def fpbu(
 ) -> None:
     """Simulate and cost a plant that turns sawdust into gasoline and diesel."""
     from tearstream.flowsheets import fpbu as model
-    from tearstream.reports import fpbu as reports
-    from tearstream.reports.fpbu_parameters import parameter_report
+    from tearstream.reports.subjects import fpbu as reports
+    from tearstream.reports.subjects.fpbu_parameters import parameter_report
 
     if list_parameters:
         deliver(parameter_report(), as_json=as_json, out=out, units=units)
@@ -95,7 +95,7 @@ def fpbu(
     if result.parameters.is_practical:
         report = _with_paper_design(report, result)
     if result.parameters.costing == "correlations":
-        from tearstream.reports.fpbu_capital import capital_blocks, capital_data
+        from tearstream.reports.subjects.fpbu_capital import capital_blocks, capital_data
 
         listed = model.Plant(**given | {"costing": "paper"}).solve()
         capital = capital_data(listed.economics, result.economics)
@@ -106,12 +106,12 @@ def fpbu(
         report = report.extended(*reports.comparison_blocks(rows), comparison=comparison)
     if heat_network:
         from tearstream.flowsheets.fpbu.heat_network import compare_heat_network
-        from tearstream.reports.fpbu_heat import heat_blocks, heat_data
+        from tearstream.reports.subjects.fpbu_heat import heat_blocks, heat_data
 
         designed = compare_heat_network(result)
         report = report.extended(*heat_blocks(designed), heat_network=heat_data(designed))
     if out is not None:
-        from tearstream.reports.fpbu_studies import with_studies
+        from tearstream.reports.subjects.fpbu_studies import with_studies
 
         report = with_studies(report, plant)
     deliver(report, as_json=as_json, out=out, units=units)
@@ -121,7 +121,7 @@ def _with_paper_design(report: "Report", practical: "PlantResult") -> "Report":
     """Set the paper's design, with the same changes, beside the practical one."""
     from tearstream.flowsheets.fpbu import Plant
     from tearstream.reports.document import Note
-    from tearstream.reports.fpbu import design_blocks
+    from tearstream.reports.subjects.fpbu import design_blocks
 
     p = practical.parameters
     try:

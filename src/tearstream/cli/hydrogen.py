@@ -16,7 +16,7 @@ from tearstream.cli.problem_files import (
 from tearstream.core.errors import InputError, SolveError, TearstreamError
 
 if TYPE_CHECKING:
-    from tearstream.reports.hydrogen import ReuseComparison
+    from tearstream.reports.subjects.hydrogen import ReuseComparison
     from tearstream.synthesis.hydrogen.design import HydrogenDesign
 
 _FILES = ProblemFiles("hydrogen", "tearstream.flowsheets.hydrogen_network")
@@ -43,7 +43,7 @@ def hydrogen(
     """
     from tearstream.flowsheets import hydrogen_network
     from tearstream.flowsheets.hydrogen_network.impurity import find_impurity
-    from tearstream.reports.hydrogen import network_report
+    from tearstream.reports.subjects.hydrogen import network_report
     from tearstream.synthesis import hydrogen as synthesis
 
     problem = _FILES.choose(synthesis.HydrogenProblem, file, example, starter)
@@ -75,7 +75,7 @@ def hydrogen(
 
 
 def _compare(design: "HydrogenDesign", time_limit: float | None) -> "ReuseComparison":
-    from tearstream.reports.hydrogen import ReuseComparison
+    from tearstream.reports.subjects.hydrogen import ReuseComparison
     from tearstream.synthesis.hydrogen import design_hydrogen_network
 
     if design.status == "interrupted":

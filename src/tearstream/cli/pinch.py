@@ -60,7 +60,7 @@ def pinch(
     The table's header is like: name, supply (degC), target (degC), CP (kW/K). A column "duty (kW)"
     may take the place of CP. The time limit is 60 s unless given. --out also writes grid.svg.
     """
-    from tearstream.reports.pinch import pinch_report
+    from tearstream.reports.subjects.pinch import pinch_report
     from tearstream.synthesis import heat
 
     problem = heat.read_heat_problem(

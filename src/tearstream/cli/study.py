@@ -168,7 +168,7 @@ def capacity(
     roi = to_si(target_roi, NUMBER, "--target-roi")
     payback = to_si(target_payback, NUMBER.positive(), "--target-payback")
     from tearstream.flowsheets import fpbu
-    from tearstream.reports.fpbu_studies import capacity_report
+    from tearstream.reports.subjects.fpbu_studies import capacity_report
 
     plant = builder()
     require_units(plant._as_subject().input("capacity"), values)
@@ -194,7 +194,7 @@ def _study(
     scheduler: str | None = None,
 ) -> Iterator[tuple[Any, Any]]:
     builder = ModelBuilder.checked(model, _settings(settings))
-    from tearstream.reports import studies as reports
+    from tearstream.reports.subjects import studies as reports
     from tearstream.studies import Study
 
     opened = Study(builder, outputs or None, workers=workers, scheduler=scheduler)
@@ -215,7 +215,7 @@ def _deliver(
     out: Path | None,
     units: Units,
 ) -> None:
-    from tearstream.reports.studies import with_model
+    from tearstream.reports.subjects.studies import with_model
 
     report = with_model(report, Path(model).name, _settings(settings))
     errors = [row.get("error") for row in report.data["rows"]]

@@ -8,15 +8,15 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from tearstream.core.quantities.display import Display
-from tearstream.reports.csv_tables import csv_files, file_stem
 from tearstream.reports.diagram import flow_diagram, flow_diagrams
 from tearstream.reports.document import Drawing, Report
-from tearstream.reports.encoding import results_json
 from tearstream.reports.files import write_files
-from tearstream.reports.page import report_page
+from tearstream.reports.formats.csv_tables import csv_files, file_stem
+from tearstream.reports.formats.encoding import results_json
+from tearstream.reports.formats.page import report_page
+from tearstream.reports.formats.text import report_text
+from tearstream.reports.formats.workbook import report_workbook
 from tearstream.reports.plots import plots_for
-from tearstream.reports.text import report_text
-from tearstream.reports.workbook import report_workbook
 
 PAGE = "report.html"
 _LIBRARIES = ("tearstream", "idaes-pse", "pyomo", "casadi", "chemicals", "CoolProp", "highspy")

@@ -18,14 +18,19 @@ from tearstream.reports.saved import SavedResult, reading
 #: The module and class of a result, and the module and function that report it.
 _BUILDERS = (
     ("tearstream.core.results.result", "Result", "results", "solved_report"),
-    ("tearstream.flowsheets.fpbu.result", "PlantResult", "fpbu", "plant_report"),
+    ("tearstream.flowsheets.fpbu.result", "PlantResult", "subjects.fpbu", "plant_report"),
     ("tearstream.costing.economics.evaluation", "Economics", "results", "_economics_report"),
-    ("tearstream.synthesis.hydrogen.design", "HydrogenDesign", "hydrogen", "network_report"),
-    ("tearstream.synthesis.batch.design", "BatchDesign", "batch", "batch_report"),
-    ("tearstream.synthesis.heat.targets", "HeatTargets", "pinch", "pinch_report"),
-    ("tearstream.synthesis.heat.network", "HeatNetwork", "pinch", "pinch_report"),
-    ("tearstream.studies.uncertainty", "MonteCarlo", "studies", "monte_carlo_report"),
-    ("pandas", "DataFrame", "studies", "table_report"),
+    (
+        "tearstream.synthesis.hydrogen.design",
+        "HydrogenDesign",
+        "subjects.hydrogen",
+        "network_report",
+    ),
+    ("tearstream.synthesis.batch.design", "BatchDesign", "subjects.batch", "batch_report"),
+    ("tearstream.synthesis.heat.targets", "HeatTargets", "subjects.pinch", "pinch_report"),
+    ("tearstream.synthesis.heat.network", "HeatNetwork", "subjects.pinch", "pinch_report"),
+    ("tearstream.studies.uncertainty", "MonteCarlo", "subjects.studies", "monte_carlo_report"),
+    ("pandas", "DataFrame", "subjects.studies", "table_report"),
 )
 
 
@@ -80,7 +85,7 @@ def report_of(result: Any, economics: Any = None) -> Report:
 
 def solved_report(result: Any, economics: Any = None, title: str = "Flowsheet") -> Report:
     from tearstream.costing import PlantCosting
-    from tearstream.reports.flowsheet import flowsheet_report
+    from tearstream.reports.subjects.flowsheet import flowsheet_report
 
     data = result.to_dict()
     for block in result._layout.network.root.component_objects(descend_into=False):
@@ -92,7 +97,7 @@ def solved_report(result: Any, economics: Any = None, title: str = "Flowsheet") 
 
 
 def _economics_report(economics: Any) -> Report:
-    from tearstream.reports.economics import economics_report
+    from tearstream.reports.subjects.economics import economics_report
 
     return economics_report(economics.to_dict())
 

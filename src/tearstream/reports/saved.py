@@ -14,9 +14,9 @@ from tearstream.core.errors import InputError, suggest
 from tearstream.core.inputs.text import decode, read_bytes
 from tearstream.core.results.records import Closure, StreamResult, UnitResult, streams_in, units_in
 from tearstream.reports.document import Report
-from tearstream.reports.encoding import FORMAT_VERSION
-from tearstream.reports.flowsheet import flowsheet_report
-from tearstream.reports.text import report_text
+from tearstream.reports.formats.encoding import FORMAT_VERSION
+from tearstream.reports.formats.text import report_text
+from tearstream.reports.subjects.flowsheet import flowsheet_report
 
 #: Enough for a study of several hundred thousand points.
 _MOST_BYTES = 500_000_000

@@ -6,7 +6,7 @@ from typing import Any
 from tearstream.core.quantities.display import Display, typeset
 from tearstream.core.results.tables import short_number
 from tearstream.reports.diagram.graph import Flow
-from tearstream.reports.svg import short
+from tearstream.reports.formats.svg import short
 
 #: Air, water and flue gas are often the largest flows, and seldom what a plant is about.
 _CARRIERS = {"water", "h2o", "nitrogen", "n2", "oxygen", "o2", "argon", "ar", "air", "co2"}

@@ -11,7 +11,7 @@ from tearstream.reports.diagram.graph import ENTRY, Edge, Node, Sheet
 from tearstream.reports.diagram.lettering import FONT, SIZE, SMALL, Text, measure, wrap
 from tearstream.reports.diagram.placement import place
 from tearstream.reports.diagram.routing import route
-from tearstream.reports.svg import add_element, finish
+from tearstream.reports.formats.svg import add_element, finish
 
 _MARGIN, _HEADING, _HEADING_SIZE = 14, 40, 16
 #: A stream is drawn heavy if it has this share of the largest weight on its sheet.

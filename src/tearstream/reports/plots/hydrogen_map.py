@@ -6,8 +6,8 @@ from xml.etree import ElementTree
 
 from tearstream.core.quantities.display import Display
 from tearstream.reports.diagram.lettering import measure, wrap
+from tearstream.reports.formats.svg import add_element, finish
 from tearstream.reports.plots.chart import BLUE, GREY, INK, ORANGE, Axis, Data
-from tearstream.reports.svg import add_element, finish
 
 #: In pixels: the width of a site, the left edges of what a flow passes, and the heights.
 _SITE, _PSA, _LABEL, _BEND, _SINK = 160, 180, 312, 550, 718

@@ -9,7 +9,7 @@ from tearstream.core.quantities.display import Display, typeset
 from tearstream.core.results.alignment import printable
 from tearstream.core.results.tables import short_number
 from tearstream.reports.document import Amount, Column, Form, Places, Table, Text, Value
-from tearstream.reports.terminal import fixed, number
+from tearstream.reports.formats.terminal import fixed, number
 
 _MOST_DECIMALS = 12
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from tearstream.flowsheets.hydrogen_network.checks import NetworkSimulation
 from tearstream.reports.document import Amount, Column, Report, Table, Text
-from tearstream.reports.problem_inputs import hydrogen_inputs
-from tearstream.reports.terminal import fixed
+from tearstream.reports.formats.terminal import fixed
+from tearstream.reports.subjects.problem_inputs import hydrogen_inputs
 from tearstream.synthesis.hydrogen.design import HydrogenDesign
 from tearstream.synthesis.hydrogen.pinch import HydrogenPinch, hydrogen_pinch
 

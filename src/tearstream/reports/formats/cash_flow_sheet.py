@@ -14,7 +14,7 @@ from tearstream.costing.economics.depreciation import (
     USUAL_MACRS_PERIOD,
     depreciation_shares,
 )
-from tearstream.reports.styles import HEADER, INPUT, TITLE, Styles
+from tearstream.reports.formats.styles import HEADER, INPUT, TITLE, Styles
 
 _MONEY, _RATE, _PLAIN = "#,##0;[Red]-#,##0", "0.00%", "General"
 _FIRST_ROW, _TABLE_ROW = 4, 21

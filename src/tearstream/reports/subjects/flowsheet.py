@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 from tearstream.core.quantities.display import unit_of
 from tearstream.core.results.records import Closure, StreamResult, UnitResult, streams_in, units_in
 from tearstream.core.results.tables import describe_closure
-from tearstream.reports import economics as money
 from tearstream.reports.document import (
     EVERYWHERE,
     FILES,
@@ -21,6 +20,7 @@ from tearstream.reports.document import (
     Table,
     Text,
 )
+from tearstream.reports.subjects import economics as money
 
 if TYPE_CHECKING:
     from tearstream.core.results.result import Result

@@ -16,8 +16,8 @@ from tearstream.reports.document import (
     Text,
     Value,
 )
-from tearstream.reports.grid_diagram import grid_diagram
-from tearstream.reports.terminal import number
+from tearstream.reports.formats.grid_diagram import grid_diagram
+from tearstream.reports.formats.terminal import number
 from tearstream.synthesis.heat.network import HeatNetwork
 from tearstream.synthesis.heat.streams import DEFAULT_FILM_COEFFICIENT
 from tearstream.synthesis.heat.targets import HeatTargets

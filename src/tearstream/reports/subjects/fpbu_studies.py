@@ -21,8 +21,13 @@ from tearstream.reports.document import (
     Text,
     Value,
 )
-from tearstream.reports.fpbu_parameters import parameter_table
-from tearstream.reports.studies import records, sensitivity_tables, study_data, study_report
+from tearstream.reports.subjects.fpbu_parameters import parameter_table
+from tearstream.reports.subjects.studies import (
+    records,
+    sensitivity_tables,
+    study_data,
+    study_report,
+)
 
 if TYPE_CHECKING:
     from tearstream.flowsheets.fpbu.plant import Plant

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from tearstream.core.quantities.display import METRIC, Display
 from tearstream.core.results.alignment import align, printable, width
 from tearstream.reports.document import Block, Note, Report, Sketch, Table
-from tearstream.reports.grids import Grid, Wording
-from tearstream.reports.terminal import WIDTH, bullets, heading, join, paragraph
+from tearstream.reports.formats.grids import Grid, Wording
+from tearstream.reports.formats.terminal import WIDTH, bullets, heading, join, paragraph
 
 _NARROWEST = 40
 

@@ -6,11 +6,11 @@ from typing import Any
 
 from tearstream.flowsheets.batch_plant.checks import PlantSimulation
 from tearstream.reports.document import Amount, Column, Drawing, Report, Sketch, Table
-from tearstream.reports.gantt import batch_gantt
-from tearstream.reports.gantt_svg import gantt_svg
-from tearstream.reports.gantt_text import gantt_text
-from tearstream.reports.problem_inputs import batch_inputs
-from tearstream.reports.terminal import fixed, number
+from tearstream.reports.formats.gantt import batch_gantt
+from tearstream.reports.formats.gantt_svg import gantt_svg
+from tearstream.reports.formats.gantt_text import gantt_text
+from tearstream.reports.formats.terminal import fixed, number
+from tearstream.reports.subjects.problem_inputs import batch_inputs
 from tearstream.synthesis.batch.design import BatchDesign
 from tearstream.synthesis.batch.problem import YEAR
 

@@ -6,8 +6,8 @@ from xml.etree import ElementTree
 from rich.cells import cell_len
 
 from tearstream.core.quantities.display import METRIC, Display
-from tearstream.reports.svg import add_element, finish, short
-from tearstream.reports.terminal import number
+from tearstream.reports.formats.svg import add_element, finish, short
+from tearstream.reports.formats.terminal import number
 from tearstream.synthesis.heat.network import HeatNetwork, NetworkExchanger
 from tearstream.synthesis.heat.streams import Profile
 

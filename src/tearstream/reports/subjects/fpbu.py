@@ -5,8 +5,6 @@ from typing import TYPE_CHECKING
 
 from tearstream.core.quantities.display import unit_of
 from tearstream.flowsheets.fpbu.published import Comparison
-from tearstream.reports import economics as money
-from tearstream.reports import flowsheet
 from tearstream.reports.document import (
     FILES,
     Amount,
@@ -19,8 +17,10 @@ from tearstream.reports.document import (
     Text,
     Value,
 )
-from tearstream.reports.fpbu_parameters import parameter_table
-from tearstream.reports.terminal import number
+from tearstream.reports.formats.terminal import number
+from tearstream.reports.subjects import economics as money
+from tearstream.reports.subjects import flowsheet
+from tearstream.reports.subjects.fpbu_parameters import parameter_table
 
 if TYPE_CHECKING:
     from tearstream.flowsheets.fpbu.result import PlantResult

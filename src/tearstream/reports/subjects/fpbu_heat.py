@@ -4,7 +4,7 @@ from typing import Any
 
 from tearstream.flowsheets.fpbu.heat_network import NetworkComparison
 from tearstream.reports.document import Block, Column, Note, Table
-from tearstream.reports.pinch import pinch_report
+from tearstream.reports.subjects.pinch import pinch_report
 
 _TITLES = {
     "specification": "As simulated, with E-405",

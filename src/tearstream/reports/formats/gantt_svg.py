@@ -6,8 +6,8 @@ from xml.etree import ElementTree
 
 from rich.cells import cell_len
 
-from tearstream.reports.gantt import Bar, Gantt, Link
-from tearstream.reports.svg import add_element, finish, short
+from tearstream.reports.formats.gantt import Bar, Gantt, Link
+from tearstream.reports.formats.svg import add_element, finish, short
 
 #: In pixels. `_LETTER` is a generous width of one letter.
 _PLOT, _LANE, _BAR, _TOP, _MARGIN, _LETTER = 900, 40, 24, 44, 20, 8

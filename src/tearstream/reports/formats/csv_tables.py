@@ -9,7 +9,7 @@ from tearstream.core.quantities.display import Display
 from tearstream.core.results.spreadsheets import as_text_cell
 from tearstream.reports.document import Report
 from tearstream.reports.files import TABLES
-from tearstream.reports.grids import Grid, Wording
+from tearstream.reports.formats.grids import Grid, Wording
 
 _LONGEST_NAME = 60
 

@@ -2,8 +2,8 @@
 
 import string
 
-from tearstream.reports.gantt import Gantt
-from tearstream.reports.terminal import paragraph
+from tearstream.reports.formats.gantt import Gantt
+from tearstream.reports.formats.terminal import paragraph
 
 _COLUMNS = 78
 

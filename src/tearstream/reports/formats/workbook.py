@@ -8,11 +8,11 @@ import xlsxwriter
 
 from tearstream.core.quantities.display import Display
 from tearstream.core.results.alignment import printable, width
-from tearstream.reports.cash_flow_sheet import write_cash_flow
-from tearstream.reports.csv_tables import unused
 from tearstream.reports.document import Note, Report, Table
-from tearstream.reports.grids import Cell, Grid, Wording
-from tearstream.reports.styles import HEADER, TITLE, Styles
+from tearstream.reports.formats.cash_flow_sheet import write_cash_flow
+from tearstream.reports.formats.csv_tables import unused
+from tearstream.reports.formats.grids import Cell, Grid, Wording
+from tearstream.reports.formats.styles import HEADER, TITLE, Styles
 
 _CASH_FLOW = "Cash flow"
 #: Excel's limits. Beyond them, a sheet says where the whole table is.

@@ -10,7 +10,7 @@ from typing import Any
 
 from tearstream.core.quantities.display import Display
 from tearstream.reports.document import Block, Drawing, Note, Report, Table
-from tearstream.reports.grids import Cell, Grid, Wording
+from tearstream.reports.formats.grids import Cell, Grid, Wording
 
 #: The browser itself then refuses any request.
 _POLICY = (
@@ -73,7 +73,7 @@ def report_page(
 
 
 def _resource(name: str) -> str:
-    return files("tearstream.reports").joinpath(name).read_text(encoding="utf-8")
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
 
 
 def _answer(report: Report, wording: Wording) -> str:

@@ -1,0 +1,1 @@
+"""The forms that a report takes: text, page, workbook, CSV, JSON and SVG."""
