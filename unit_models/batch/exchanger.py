@@ -68,7 +68,7 @@ class BatchExchanger(Checked):
         self.add_switch("_idle")
         self.add_switch("_binds", list(range(len(self._heat_limits()))))
 
-    def reach(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
+    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
         return {stream: carried[s.feed] for s in self._sides for stream in (s.product, s.goal)}
 
     def write_equations(self) -> None:

@@ -84,7 +84,7 @@ class BatchVessel(Checked):
         suffix = f"_{product}" if self.config.products > 1 else ""
         return self.component(f"inlet{suffix}"), self.component(f"outlet{suffix}")
 
-    def reach(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
+    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
         return {product: carried[feed] for feed, product in self._passages.values()}
 
     def write_equations(self) -> None:

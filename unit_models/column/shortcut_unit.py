@@ -17,7 +17,7 @@ from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried, Unit
 from tearstream.solvers.system import Array
 from tearstream.unit_models.column import shortcut
-from tearstream.unit_models.shared.single_stream import Passage
+from tearstream.unit_models.shared.single_stream import SingleStreamUnit
 from tearstream.unit_models.shared.species import find_component
 
 _KEYS = ("light_key", "heavy_key")
@@ -33,7 +33,7 @@ def _condenser(value: Any) -> str:
     return str(value)
 
 
-class ShortcutColumn(Passage):
+class ShortcutColumn(SingleStreamUnit):
     """Ports `inlet`, `distillate` and `bottoms`. Options: `light_key`, `heavy_key`, `condenser`.
 
     Give `light_key_recovery` overhead and `heavy_key_recovery` in the bottoms; one of
@@ -89,8 +89,11 @@ class ShortcutColumn(Passage):
                 "Each must be below 100 %, and together above it, as with 99 % of each."
             )
 
-    def reach(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
-        return {stream: names.union(self._keys) for stream, names in super().reach(carried).items()}
+    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
+        return {
+            stream: names.union(self._keys)
+            for stream, names in super().reachable_components(carried).items()
+        }
 
     def write_equations(self) -> None:
         feed, top, bottom, overhead = self.feed, self.product, self.bottom, self.overhead

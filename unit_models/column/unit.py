@@ -76,11 +76,11 @@ class Column(Unit):
         self.targets.check()
         super().check_specifications()
 
-    def reach(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
+    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
         fluids = [fluid.name for fluid in self.package.fluids]
         # A specification needs its component's equations, even while none of it is fed.
         named = {name for _, _, name in self.targets.given() if name}
-        reached = super().reach(carried).items()
+        reached = super().reachable_components(carried).items()
         return {stream: names.intersection(fluids) | named for stream, names in reached}
 
     def pressures(self, read: Callable[[Any], Any] = lambda variable: variable) -> list[Any]:

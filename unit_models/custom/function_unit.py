@@ -86,10 +86,10 @@ class FunctionUnit(Unit):
         self.add_switch("_set_by", [(port, key) for port in config.outlets for key in _HEAT])
         self._keys = ["T"] * len(config.outlets)
 
-    def reach(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
+    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
         if self.REACTS:
             return dict.fromkeys(self._products, frozenset(self.package.names))
-        return super().reach(carried)
+        return super().reachable_components(carried)
 
     def write_equations(self) -> None:
         names, block = self.package.names, self.equations

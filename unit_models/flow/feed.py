@@ -75,7 +75,7 @@ class Feed(Unit):
             )
         super().check_specifications()
 
-    def reach(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
+    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
         flowing = (name for name, v in self._amounts._data.items() if v._value or not v.fixed)
         return {self.product: frozenset(flowing)}
 

@@ -4,10 +4,10 @@ from pyomo.environ import units
 
 from tearstream.core import quantities as q
 from tearstream.core.idaes.blocks import guess
-from tearstream.unit_models.shared.single_stream import Passage
+from tearstream.unit_models.shared.single_stream import SingleStreamUnit
 
 
-class Tank(Passage):
+class Tank(SingleStreamUnit):
     """Ports `inlet` and `outlet`; the stream passes unchanged. Give `residence_time`.
 
     Results: `holdup` (kg) and `volume` (m3), which is the contents' own, with no head space. A feed
@@ -15,7 +15,7 @@ class Tank(Passage):
     """
 
     def declare(self) -> None:
-        self.add_passage()
+        self.add_inlet_and_product()
         self.product.follows(self.feed)
         self.choose(1, residence_time=(self.add_variable("residence_time", units.s), q.TIME))
         self.add_variable("holdup", units.kg)

@@ -5,10 +5,10 @@ from pyomo.environ import units
 from tearstream.core.idaes.blocks import guess
 from tearstream.unit_models.heat.heat_link import HeatLink
 from tearstream.unit_models.shared.checked import Checked
-from tearstream.unit_models.shared.single_stream import Passage
+from tearstream.unit_models.shared.single_stream import SingleStreamUnit
 
 
-class Boiler(Passage, Checked):
+class Boiler(SingleStreamUnit, Checked):
     """Ports `inlet` and `outlet`. Give one of `T`, `duty` and `vapor_fraction`.
 
     The pressure falls by `pressure_drop` (0), or to `P`. `heat_available` (none) is the waste heat
@@ -20,7 +20,7 @@ class Boiler(Passage, Checked):
     """
 
     def declare(self) -> None:
-        self.add_passage()
+        self.add_inlet_and_product()
         self.heat_and_pressure()
         HeatLink(self, "heat_available", self.add_variable("heat_available", units.W))
         self.add_variable("purchased_fuel", units.W)

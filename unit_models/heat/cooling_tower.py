@@ -5,10 +5,10 @@ from pyomo.environ import units
 from tearstream.core import quantities as q
 from tearstream.core.idaes.blocks import guess
 from tearstream.unit_models.shared.checked import Checked
-from tearstream.unit_models.shared.single_stream import Passage
+from tearstream.unit_models.shared.single_stream import SingleStreamUnit
 
 
-class CoolingTower(Passage, Checked):
+class CoolingTower(SingleStreamUnit, Checked):
     """Ports `inlet`, `outlet` and `loss_outlet`. Give `T`, of the cooled water, or `duty`.
 
     `loss_fraction` (0.02) of the feed leaves by `loss_outlet`; `makeup` (kg/s) is the water that
@@ -22,7 +22,7 @@ class CoolingTower(Passage, Checked):
     """
 
     def declare(self) -> None:
-        self.add_passage(port=False)
+        self.add_inlet_and_product(port=False)
         self.keep(cooled=self.add_outlet(), lost=self.add_outlet("loss_outlet"))
         self.cooled.follows(self.product)
         self.lost.follows(self.product)

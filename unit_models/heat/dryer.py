@@ -56,7 +56,7 @@ class Dryer(Checked):
         )
         self.add_variable("evaporated", units.kg / units.s)
 
-    def reach(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
+    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
         solids = carried[self.wet].intersection(self._solids)
         return {
             self.dried: solids | {self._water},

@@ -81,7 +81,7 @@ class HeatExchanger(Checked):
         self.add_switch("_ceiling")
         self._place = ""
 
-    def reach(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
+    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
         return {stream: carried[p.feed] for p in (self.hot, self.cold) for stream in p.streams}
 
     @property

@@ -1,16 +1,16 @@
 """Adds heat to one stream, or takes it away."""
 
-from tearstream.unit_models.shared.single_stream import Passage
+from tearstream.unit_models.shared.single_stream import SingleStreamUnit
 
 
-class Heater(Passage):
+class Heater(SingleStreamUnit):
     """Ports `inlet` and `outlet`. Give one of `T`, `duty` and `vapor_fraction`.
 
     `duty` is negative for cooling. The pressure falls by `pressure_drop` (0), or to `P`.
     """
 
     def declare(self) -> None:
-        self.add_passage()
+        self.add_inlet_and_product()
         self.heat_and_pressure()
 
     def write_equations(self) -> None:

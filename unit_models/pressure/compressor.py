@@ -29,7 +29,7 @@ class Compressor(PressureRaiser):
     """
 
     def declare(self) -> None:
-        self.add_passage()
+        self.add_inlet_and_product()
         self.keep(ideal=self.add_inner_stream("isentropic"))
         ratio = self.add_variable("pressure_ratio", units.dimensionless, start=1.0)
         self.add_machine(pressure_ratio=(ratio, _RATIO))

@@ -9,7 +9,7 @@ from tearstream.core.idaes.blocks import guess
 from tearstream.core.model.material import Material
 from tearstream.core.model.state import StreamData
 from tearstream.unit_models.shared.checked import Checked
-from tearstream.unit_models.shared.single_stream import Passage
+from tearstream.unit_models.shared.single_stream import SingleStreamUnit
 
 USUAL_EFFICIENCY = 0.72
 #: The mole fraction of the wrong phase that a machine takes with a warning; more is refused.
@@ -18,7 +18,7 @@ MOST_WRONG_PHASE = 0.1
 TRACE = 1e-6
 
 
-class PressureRaiser(Passage, Checked):
+class PressureRaiser(SingleStreamUnit, Checked):
     """A machine whose `power` is its ideal work over its `efficiency`. All enters the stream."""
 
     def add_machine(self, **pressure_options: tuple[Any, q.Kind]) -> None:

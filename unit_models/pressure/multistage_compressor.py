@@ -90,9 +90,11 @@ class MultistageCompressor(Checked):
         # Marks how many stages work. They are the last ones; each spare one repeats the first.
         self.add_switch("_uses", self._counts)
 
-    def reach(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
+    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
         fluids = carried[self.feed].intersection(fluid.name for fluid in self.package.fluids)
-        return super().reach(carried) | {s.gas: fluids for s in self.train if s.is_cooled}
+        return super().reachable_components(carried) | {
+            s.gas: fluids for s in self.train if s.is_cooled
+        }
 
     def write_equations(self) -> None:
         feed, drain, uses, size = self.feed, self.drain, self._uses, len(self.train)

@@ -23,7 +23,7 @@ from tearstream.unit_models.pressure.momentum import (
 )
 from tearstream.unit_models.shared.checked import Checked
 from tearstream.unit_models.shared.options import count_from
-from tearstream.unit_models.shared.single_stream import Passage
+from tearstream.unit_models.shared.single_stream import SingleStreamUnit
 
 _STEEL_ROUGHNESS = 45e-6
 _DIAMETER = replace(q.LENGTH.positive(), example="6 in")
@@ -33,7 +33,7 @@ _VISCOSITY = q.Kind("viscosity", "Pa*s", "1.2 cP").positive()
 _PA_S = units.Pa * units.s
 
 
-class Pipe(Passage, Checked):
+class Pipe(SingleStreamUnit, Checked):
     """Ports `inlet` and `outlet`. Give `length` and `diameter`, which is the bore.
 
     Optional: `roughness` (0.045 mm), the outlet's `elevation` above the inlet (0), and `viscosity`
@@ -48,12 +48,12 @@ class Pipe(Passage, Checked):
     and `chokes` is then true.
     """
 
-    CONFIG = Passage.CONFIG()
+    CONFIG = SingleStreamUnit.CONFIG()
     CONFIG.declare("isothermal", ConfigValue(False, bool, "Whether the temperature is held."))
     CONFIG.declare("segments", ConfigValue(1, count_from(1), "The steps of the integration."))
 
     def declare(self) -> None:
-        self.add_passage()
+        self.add_inlet_and_product()
         inner = [self.add_inner_stream(f"point_{k}") for k in range(1, self.config.segments)]
         self.keep(points=[self.feed, *inner, self.product], chokes=False)
         add = self.add_variable

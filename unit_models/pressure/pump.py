@@ -25,7 +25,7 @@ class Pump(PressureRaiser):
     """
 
     def declare(self) -> None:
-        self.add_passage()
+        self.add_inlet_and_product()
         self.add_machine()
         density = self.add_variable("density", units.kg / units.m**3, start=1000.0)
         # The pumped volume over the volume that the property package gives.

@@ -1,13 +1,13 @@
 """Lets a stream down in pressure, with no heat or work."""
 
-from tearstream.unit_models.shared.single_stream import Passage
+from tearstream.unit_models.shared.single_stream import SingleStreamUnit
 
 
-class Valve(Passage):
+class Valve(SingleStreamUnit):
     """Ports `inlet` and `outlet`. Give `P` or `pressure_drop`."""
 
     def declare(self) -> None:
-        self.add_passage()
+        self.add_inlet_and_product()
         self.choose(1, **self.pressure_options())
 
     def write_equations(self) -> None:

@@ -28,10 +28,10 @@ from tearstream.unit_models.reaction.reactor import (
     react,
 )
 from tearstream.unit_models.shared.outlets import start_together, write_common_state
-from tearstream.unit_models.shared.single_stream import Passage
+from tearstream.unit_models.shared.single_stream import SingleStreamUnit
 
 
-class Combustor(Passage):
+class Combustor(SingleStreamUnit):
     """Ports `inlet`, `air_inlet`, `outlet` for the flue gas, and `solids_outlet`.
 
     Every fluid that needs oxygen to burn does so completely, as does the share `solids_conversion`
@@ -72,7 +72,7 @@ class Combustor(Passage):
         self.add_variable("oxygen_supplied", units.mol / units.s)
         self.add_variable("heat_released", units.W)
 
-    def reach(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
+    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
         fed = frozenset().union(*(carried[feed] for feed in self.feeds))
         names = fed.union(*(reaction.coefficients for reaction in self._reactions_of(fed)))
         gases, solids = names.difference(self._solids, self._fuels), names & self._solids

@@ -10,7 +10,7 @@ from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried, Unit
 from tearstream.solvers.system import Array
 from tearstream.unit_models.reaction.equations import Reaction
-from tearstream.unit_models.shared.single_stream import Passage
+from tearstream.unit_models.shared.single_stream import SingleStreamUnit
 
 #: Gives a variable itself, to write an equation, or its value, to start a unit.
 Read = Callable[[Any], Any]
@@ -58,7 +58,7 @@ def react(unit: Unit, flows: Array, rates: Rates, advice: str) -> Array:
     return np.maximum(supply - need, 0.0)
 
 
-class Reactor(Passage):
+class Reactor(SingleStreamUnit):
     """One stream in and one out, with `T` or `duty`, and `P` or `pressure_drop`.
 
     Enthalpies count from the elements, so the energy balance needs no heat of reaction. A subclass
@@ -69,7 +69,7 @@ class Reactor(Passage):
     REACTS = True
 
     def declare(self) -> None:
-        self.add_passage()
+        self.add_inlet_and_product()
         self.heat_and_pressure()
 
     def participants(self, fed: frozenset[str]) -> Iterable[str]:
@@ -80,7 +80,7 @@ class Reactor(Passage):
         """How fast each component forms, with every variable taken through `read`."""
         raise NotImplementedError
 
-    def reach(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
+    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
         fed = carried[self.feed]
         return {self.product: fed.union(self.participants(fed))}
 

@@ -55,8 +55,8 @@ class YieldReactor(Reactor):
         products = (name for name, entry in self.yields.items() if not is_fixed_at(entry, 0.0))
         return products if self.reactant.name in fed else ()
 
-    def reach(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
-        names, key = super().reach(carried)[self.product], self.reactant.name
+    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
+        names, key = super().reachable_components(carried)[self.product], self.reactant.name
         is_gone = is_fixed_at(self.conversion, 1.0) and is_fixed_at(self.yields[key], 0.0)
         return {self.product: names - {key} if is_gone else names}
 

@@ -11,11 +11,11 @@ from tearstream.core.model.unit import Carried
 from tearstream.unit_models.separation.splits import Splits
 from tearstream.unit_models.shared.options import count_from
 from tearstream.unit_models.shared.outlets import start_together, write_common_state
-from tearstream.unit_models.shared.single_stream import Passage
+from tearstream.unit_models.shared.single_stream import SingleStreamUnit
 from tearstream.unit_models.shared.tables import is_list
 
 
-class ComponentSeparator(Passage):
+class ComponentSeparator(SingleStreamUnit):
     """Ports `inlet`, and `outlet_1` to `outlet_<outlets>`.
 
     `split` maps a component to its share to `outlet_1`, or to a list with a share for each outlet.
@@ -28,7 +28,7 @@ class ComponentSeparator(Passage):
     includes any heat of unmixing. Nothing checks that equilibrium would allow the split.
     """
 
-    CONFIG = Passage.CONFIG()
+    CONFIG = SingleStreamUnit.CONFIG()
     CONFIG.declare("outlets", ConfigValue(None, count_from(2), "The number; 2, or as in split."))
     REACH_VARIES = True
 
@@ -49,8 +49,8 @@ class ComponentSeparator(Passage):
         )
         self.choose(1, {"pressure_drop": 0.0}, **self.pressure_options())
 
-    def reach(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
-        return dict(self.splits.reach(carried))
+    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
+        return dict(self.splits.reachable_components(carried))
 
     def write_equations(self) -> None:
         feed, products = self.feed, self.products

@@ -23,8 +23,8 @@ class Decanter(Checked, Settler):
         self.keep(product=self.add_outlet("heavy_outlet"))
         self.settler_options()
 
-    def reach(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
-        return self.reach_of_liquids(carried)
+    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
+        return self.components_of_liquids(carried)
 
     def write_equations(self) -> None:
         self.write_component_balances()

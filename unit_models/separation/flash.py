@@ -4,17 +4,17 @@ import numpy as np
 
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried
-from tearstream.unit_models.shared.single_stream import Passage
+from tearstream.unit_models.shared.single_stream import SingleStreamUnit
 
 
-class Flash(Passage):
+class Flash(SingleStreamUnit):
     """Ports `inlet`, `vap_outlet` and `liq_outlet`. Solids leave with the liquid.
 
     Give two of `T`, `P`, `duty` and `vapor_fraction`; `pressure_drop` can stand for `P`.
     """
 
     def declare(self) -> None:
-        self.add_passage(port=False)
+        self.add_inlet_and_product(port=False)
         self.keep(vapor=self.add_outlet("vap_outlet"), liquid=self.add_outlet("liq_outlet"))
         self.vapor.follows(self.product, "Vap")
         self.liquid.follows(self.product, "Liq")
@@ -25,7 +25,7 @@ class Flash(Passage):
         super().check_specifications()
         self.refuse_together("P", "pressure_drop")
 
-    def reach(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
+    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
         names = carried[self.feed]
         fluids = names.intersection(fluid.name for fluid in self.package.fluids)
         return {self.product: names, self.vapor: fluids, self.liquid: names}

@@ -55,7 +55,7 @@ class PSA(Unit):
         self.add_variable("_slip", units.dimensionless)
         self.add_switch("_clean")
 
-    def reach(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
+    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
         names = carried[self.feed]
         return {self.pure: names.intersection(self.impurities) | {self.wanted}, self.tail: names}
 

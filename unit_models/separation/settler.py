@@ -19,13 +19,13 @@ from tearstream.core.model.unit import Carried, Unit
 from tearstream.properties.flash.model import PhaseModel
 from tearstream.properties.flash.three_phase import Multiphase, Part
 from tearstream.unit_models.separation.layers import Layers, Sorter
-from tearstream.unit_models.shared.single_stream import Passage
+from tearstream.unit_models.shared.single_stream import SingleStreamUnit
 
 #: J/mol: less than a kelvin's worth.
 _SLIGHT_HEAT = 50.0
 
 
-class Settler(Passage):
+class Settler(SingleStreamUnit):
     """A subclass adds `feed` and `product`, and then calls `add_light_liquid`."""
 
     CONFIG = Unit.CONFIG()
@@ -46,7 +46,7 @@ class Settler(Passage):
         self.choose(1, T=heat["T"], duty=heat["duty"])
         self.choose(1, {"pressure_drop": 0.0}, **self.pressure_options())
 
-    def reach_of_liquids(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
+    def components_of_liquids(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
         names = carried[self.feed]
         fluids = names.intersection(fluid.name for fluid in self.package.fluids)
         return {self.product: names, self.upper: fluids, self.light: fluids}

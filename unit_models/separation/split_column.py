@@ -8,7 +8,7 @@ from tearstream.core.idaes.blocks import guess
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried
 from tearstream.unit_models.separation.splits import Splits
-from tearstream.unit_models.shared.single_stream import Passage
+from tearstream.unit_models.shared.single_stream import SingleStreamUnit
 
 #: The coldest condensate, K, that water or air could give.
 _COLDEST_UNREFRIGERATED = 293.15
@@ -18,7 +18,7 @@ _DRY_BOTTOMS = (
 )
 
 
-class SplitColumn(Passage):
+class SplitColumn(SingleStreamUnit):
     """Ports `inlet`, `distillate` and `bottoms`. Both products leave at their bubble points.
 
     `split` maps a component to its share overhead; those not named leave in the bottoms. A design
@@ -47,8 +47,8 @@ class SplitColumn(Passage):
         self.choose(1, reflux_ratio=(ratio, q.NUMBER.non_negative()))
         self.choose(1, {"pressure_drop": 0.0}, **self.pressure_options())
 
-    def reach(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
-        reached = self.splits.reach(carried)
+    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
+        reached = self.splits.reachable_components(carried)
         for name in sorted(reached[self.product]):
             if self.package.component_named(name).is_solid:
                 raise InputError(

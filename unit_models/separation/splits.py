@@ -28,7 +28,7 @@ class Splits:
         self._tables = [add_fixed_table(unit, label, names, q.FRACTION) for label in labels]
         unit.add_table("split", self._parse, f"{{{names[0]!r}: 0.95}}")
 
-    def reach(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
+    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
         names = carried[self._feed]
         reached = [
             frozenset(j for j in names if not is_fixed_at(table[j], 0.0)) for table in self._tables

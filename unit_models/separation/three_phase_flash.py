@@ -20,7 +20,7 @@ class ThreePhaseFlash(Settler, Flash):
     """
 
     def declare(self) -> None:
-        self.add_passage(port=False)
+        self.add_inlet_and_product(port=False)
         self.keep(vapor=self.add_outlet("vap_outlet"))
         self.add_light_liquid()
         self.keep(liquid=self.add_outlet("heavy_outlet"))
@@ -28,8 +28,8 @@ class ThreePhaseFlash(Settler, Flash):
         self.liquid.follows(self.product, "Liq")
         self.settler_options()
 
-    def reach(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
-        return super().reach(carried) | self.reach_of_liquids(carried)
+    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
+        return super().reachable_components(carried) | self.components_of_liquids(carried)
 
     def verify(self) -> list[str]:
         return self.cautions()

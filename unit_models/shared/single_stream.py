@@ -13,13 +13,13 @@ from tearstream.core.model.unit import Unit
 PRESSURE_DROP = q.PRESSURE_DIFFERENCE.non_negative()
 
 
-class Passage(Unit):
+class SingleStreamUnit(Unit):
     """A unit whose `feed` becomes one `product`. `heat_and_pressure` declares the usual choices."""
 
     feed: StreamData
     product: StreamData
 
-    def add_passage(self, *, port: bool = True) -> None:
+    def add_inlet_and_product(self, *, port: bool = True) -> None:
         """Add `inlet`, and the product as `outlet` or as an inner stream for the unit to divide."""
         product = self.add_outlet() if port else self.add_inner_stream("mixed")
         self.keep(feed=self.add_inlet(), product=product)

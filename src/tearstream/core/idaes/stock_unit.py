@@ -68,7 +68,7 @@ class StockUnit(Unit):
                 f"{abs(free)} of {variable_menu(self)}, or of an outlet's variables."
             )
 
-    def reach(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
+    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
         return {
             stream: frozenset(stream.params.names if self.REACTS else ()).union(
                 *(carried[inlet] for inlet in self._inlets_of(stream))

@@ -93,12 +93,12 @@ class Network:
         for unit in self.units:
             unit.check_specifications()
 
-    def reach_holds(self) -> bool:
+    def components_hold(self) -> bool:
         """Whether the present specifications put no new component into any stream."""
         for unit, variables in self._reach_inputs.items():
             inputs = [variable._value if variable.fixed else None for variable in variables]
             if inputs != self._reach_held_at.get(unit):
-                reached = unit.reach(self.carried).items()
+                reached = unit.reachable_components(self.carried).items()
                 if not all(names <= self.carried[stream] for stream, names in reached):
                     return False
                 self._reach_held_at[unit] = inputs
@@ -186,7 +186,7 @@ class Network:
         waiting = dict.fromkeys(reversed(self.units))
         while waiting:
             unit, _ = waiting.popitem()
-            for stream, names in unit.reach(carried).items():
+            for stream, names in unit.reachable_components(carried).items():
                 carried[stream] |= _known_to(stream, names, unit.tag)
                 link = link_from.get(stream)
                 if link and link.target is not None and not carried[stream] <= carried[link.inlet]:

@@ -1,6 +1,7 @@
 """The base of every unit model."""
 
 from collections.abc import Mapping
+from itertools import permutations
 from typing import Any
 
 from idaes.core import UnitModelBlockData
@@ -47,12 +48,19 @@ class Unit(UnitModelBlockData, SingleBlock):
     REACTS = False
     #: Whether it sets a flow, as a feed does, and so can start a loop that no feed reaches.
     SETS_FLOW = False
-    #: Whether `reach` reads the unit's fixed variables, and so must be asked when they change.
+    #: Whether `reachable_components` reads fixed variables, and so is asked when they change.
     REACH_VARIES = False
 
     def __init__(self, **options: Any) -> None:
         self._set_up(UnitModelBlockData, {}, now=False)
         self._options = options
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """`reach` is the released name of `reachable_components`; a subclass may write either."""
+        super().__init_subclass__(**options)
+        for own, alias in permutations(("reach", "reachable_components")):
+            if own in vars(cls) and alias not in vars(cls):
+                setattr(cls, alias, vars(cls)[own])
 
     # What a subclass writes.
 
@@ -71,10 +79,12 @@ class Unit(UnitModelBlockData, SingleBlock):
         """
         raise NotImplementedError
 
-    def reach(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
+    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
         """The components that can be in each outlet and inner stream, given those in the inlets."""
         names = frozenset().union(*(carried[inlet] for inlet in self._inlets.values()))
         return dict.fromkeys([*self._outlets.values(), *self._inner], names)
+
+    reach = reachable_components
 
     def check_specifications(self) -> None:
         """Refuse a missing or an extra specification."""

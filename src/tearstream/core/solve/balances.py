@@ -53,10 +53,10 @@ class Balances:
     def clear_round_off(self) -> InfeasibleError | None:
         """Set flows that are zero but for round-off to zero, and report a truly negative one."""
         x, totals = self._model.system.x, self._model.total_columns
-        ghosts = self._model.emptiness.ghosts()
-        x[totals[ghosts]] = 0.0
+        round_off_streams = self._model.zero_flows.round_off_streams()
+        x[totals[round_off_streams]] = 0.0
         size = np.abs(x[totals])
-        negligible = np.where(ghosts, np.inf, _VANISHING * size)[self._stream_of_entry]
+        negligible = np.where(round_off_streams, np.inf, _VANISHING * size)[self._stream_of_entry]
         x[self._flow_columns[np.abs(x[self._flow_columns]) <= negligible]] = 0.0
         flows = x[self._flow_columns]
         if flows.min() >= 0:

@@ -13,7 +13,7 @@ from tearstream.core.errors import SpecificationError
 from tearstream.core.idaes.blocks import own_variables
 from tearstream.core.model.network import Network
 from tearstream.core.solve.edits import EditWatch
-from tearstream.core.solve.zero_flow import Emptiness
+from tearstream.core.solve.zero_flow import ZeroFlows
 from tearstream.solvers.newton import Newton
 from tearstream.solvers.structure import find_structural_fault
 from tearstream.solvers.system import Array, EquationSystem, Indices
@@ -119,7 +119,7 @@ class CompiledModel:
         self.unknowns = Unknowns(system, network, set())
         self.costs = Unknowns(cost_system, network, set(system.columns)) if cost_system else None
         self.total_columns = self.columns_of(stream.flow_mol for stream in network.streams)
-        self.emptiness = Emptiness(system, self.total_columns)
+        self.zero_flows = ZeroFlows(system, self.total_columns)
         self._prepare_floors()
 
     def columns_of(self, variables: Any) -> Indices:
@@ -138,7 +138,7 @@ class CompiledModel:
         return [row for row, c in enumerate(self.system.constraints) if id(c) in met]
 
     def _floors(self) -> Array:
-        flows = self._owner_flow @ self.emptiness.measures()
+        flows = self._owner_flow @ self.zero_flows.measures()
         return self._constant_floor + self._floor_per_flow * flows[self._owner_of_column]
 
     def _prepare_floors(self) -> None:

@@ -47,7 +47,7 @@ class Engine:
     def is_current(self) -> bool:
         for spec in self._network.design_specs:
             spec.release()
-        return not self._model.edits.any() and self._network.reach_holds()
+        return not self._model.edits.any() and self._network.components_hold()
 
     def solve(self) -> Result:
         was_warm, self._is_warm, self._reason = self._is_warm, False, None
@@ -66,7 +66,7 @@ class Engine:
         notes = [doubt for unit in units for doubt in unit._specifications.doubts.values()]
         notes += [f"{unit.tag}: {note}" for unit in units for note in unit.verify()]
         self._solve_costs()
-        self._is_warm = not self._model.emptiness.empty.all()
+        self._is_warm = not self._model.zero_flows.empty.all()
         return Result(self._layout, self._closure, self._phases, notes)
 
     def tangents(self, inputs: Many[Any]) -> Array:
@@ -91,7 +91,7 @@ class Engine:
         return self._layout.snapshot()
 
     def _is_idle(self) -> bool:
-        return bool((self._model.emptiness.empty & self._is_flashed).any())
+        return bool((self._model.zero_flows.empty & self._is_flashed).any())
 
     def _solve_warm(self) -> bool:
         if self._converge(self._newton, iterations=12):
@@ -169,7 +169,7 @@ class Engine:
                     reached, stride = goal, 2 * stride
                 else:
                     model.system.restore(*saved)
-                    model.emptiness.note_pass()
+                    model.zero_flows.note_pass()
                     stride /= 4
         finally:
             newton.offset[:] = 0.0
@@ -190,7 +190,7 @@ class Engine:
             if not newton.solve(degenerate=self._is_idle(), iterations=iterations):
                 self._last_try, system.x[:] = system.x.copy(), start
                 return False
-            holds = model.emptiness.holds()
+            holds = model.zero_flows.holds()
             negative = self._balances.clear_round_off()
             system.write()
             holds = self._switches_hold() and holds
@@ -232,7 +232,7 @@ class Engine:
 
     def _take_start(self) -> None:
         self._model.unknowns.read_all()
-        self._model.emptiness.note_pass()
+        self._model.zero_flows.note_pass()
         self._newton.forget()
 
     def _failure(self) -> ConvergenceError:

@@ -12,7 +12,7 @@ from tearstream.solvers.system import Array, EquationSystem, Indices
 _DOUBTFUL = 1e-10
 
 
-class Emptiness:
+class ZeroFlows:
     """Works on each stream's total flow, in the given columns of a system."""
 
     def __init__(self, system: EquationSystem, totals: Indices) -> None:
@@ -32,7 +32,7 @@ class Emptiness:
         doubtful = self._doubtful(flows)
         return bool(np.where(self.empty, doubtful, as_passed | ~doubtful).all())
 
-    def ghosts(self) -> np.ndarray:
+    def round_off_streams(self) -> np.ndarray:
         """Which streams to set to zero. The next pass restores any that do flow."""
         return self._doubtful(self._x[self._totals]) & ~self._trickle
 
