@@ -7,17 +7,13 @@ from pathlib import Path
 
 import pytest
 import typer
+from support.released_interface import PACKAGES
 
 import tearstream as ts
 from tearstream.cli.main import app
 
 ROOT = Path(__file__).parents[1]
 PROMISED = ROOT / "tests" / "stored" / "public_names.txt"
-PACKAGES = [
-    *("", ".costing", ".properties", ".studies", ".unit_models"),
-    *(".synthesis.batch", ".synthesis.heat", ".synthesis.hydrogen"),
-    *(".flowsheets.batch_plant", ".flowsheets.fpbu", ".flowsheets.hydrogen_network"),
-]
 PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md"), *(ROOT / "examples").glob("*.py")]
 MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
 
