@@ -29,9 +29,9 @@ from tearstream.costing.equipment.scaling import positive_part, scale_cost
 from tearstream.costing.utilities.levels import DEFAULT_UTILITIES, Utility
 
 if TYPE_CHECKING:
+    from tearstream.core.model.heat_duty import HeatDuty
     from tearstream.costing.correlations.correlation import Correlation
     from tearstream.costing.economics.plant_costing import PlantCosting
-    from tearstream.costing.utilities.duties import HeatDuty
 
 __all__ = [
     "CEPCI",

@@ -17,36 +17,19 @@ from tearstream.costing.utilities.levels import Utility
 CostMethod: TypeAlias = Callable[..., Any]
 ENTRY_POINT_GROUP = "tearstream.cost_methods"
 
-#: By the name of a class in `tearstream.unit_models`. A `FunctionUnit` could be anything.
-DEFAULTS: dict[str, CostMethod | None] = {
-    **dict.fromkeys(("Feed", "ClosedLoop", "Mixer", "Splitter", "Valve"), packages.nothing),
-    **dict.fromkeys(("Column", "ShortcutColumn", "SplitColumn"), columns.column),
-    **dict.fromkeys(("Decanter", "ThreePhaseFlash"), vessels.settler),
-    **dict.fromkeys(("Heater", "Cooler"), exchangers.heater),
-    **dict.fromkeys(
-        ("EquilibriumReactor", "GibbsReactor", "StoichiometricReactor", "YieldReactor"),
-        vessels.reactor,
-    ),
-    "BatchExchanger": exchangers.batch_exchanger,
-    "BatchVessel": vessels.batch_vessel,
-    "Boiler": packages.boiler,
-    "Combustor": packages.combustor,
-    "ComponentSeparator": vessels.separator,
-    "Compressor": machines.compressor,
-    "CoolingTower": packages.cooling_tower,
-    "CSTR": vessels.stirred_reactor,
-    "Dryer": packages.dryer,
-    "Flash": vessels.flash,
-    "FunctionUnit": None,
-    "HeatExchanger": exchangers.heat_exchanger,
-    "MultistageCompressor": machines.multistage_compressor,
-    "PFR": vessels.tubular_reactor,
-    "Pipe": packages.pipe,
-    "PSA": packages.psa,
-    "Pump": machines.pump,
-    "SteamReformer": vessels.reformer,
-    "SteamTurbine": machines.turbine,
-    "Tank": vessels.tank,
+#: What a unit may name as its `cost_method`.
+NAMED_METHODS: dict[str, CostMethod] = {
+    method.__name__: method
+    for methods in (
+        (columns.column,),
+        (exchangers.batch_exchanger, exchangers.heat_exchanger, exchangers.heater),
+        (machines.compressor, machines.multistage_compressor, machines.pump, machines.turbine),
+        (packages.boiler, packages.combustor, packages.cooling_tower, packages.dryer),
+        (packages.nothing, packages.pipe, packages.psa),
+        (vessels.batch_vessel, vessels.flash, vessels.separator, vessels.settler, vessels.tank),
+        (vessels.reactor, vessels.reformer, vessels.stirred_reactor, vessels.tubular_reactor),
+    )
+    for method in methods
 }
 _FREE_IN_IDAES = {"MixerData", "ValveData"}
 
@@ -81,17 +64,27 @@ def checked_methods(methods: object, where: str) -> dict[type, CostMethod]:
 
 
 def method_for(unit: Any, methods: Mapping[type, CostMethod]) -> CostMethod | None:
-    """That of the nearest class: from `methods`, its own `cost_method`, or the default."""
+    """That of the nearest class: from `methods`, or else its own `cost_method`."""
     for kind in type(unit).__mro__:
         if kind in methods:
             return methods[kind]
         if "cost_method" in vars(kind):
-            return vars(kind)["cost_method"]
-        if kind.__module__.startswith("tearstream.unit_models") and kind.__name__ in DEFAULTS:
-            return DEFAULTS[kind.__name__]
+            return _declared_method(kind)
         if kind.__module__.startswith("idaes.") and kind.__name__ in _FREE_IN_IDAES:
             return packages.nothing
     return None
+
+
+def _declared_method(kind: type) -> CostMethod | None:
+    method = vars(kind)["cost_method"]
+    if not isinstance(method, str):
+        return method
+    if method not in NAMED_METHODS:
+        raise InputError(
+            f"{kind.__name__}.cost_method is {method!r}, which is no cost method. "
+            f"{suggest(method, NAMED_METHODS)}"
+        )
+    return NAMED_METHODS[method]
 
 
 def items_of(

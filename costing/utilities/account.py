@@ -7,11 +7,11 @@ from typing import Any
 
 from tearstream.core.errors import InputError
 from tearstream.core.model.flowsheet import Flowsheet
+from tearstream.core.model.heat_duty import SolvedDuty
 from tearstream.costing.economics.boundary import variables_behind
 from tearstream.costing.economics.items import Flow, PlantAccounts, ServedDuty
 from tearstream.costing.economics.prices import ENERGY
 from tearstream.costing.utilities.duties import (
-    SolvedDuty,
     heat_duties,
     linked_duties,
     shaft_work,

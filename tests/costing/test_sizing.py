@@ -12,7 +12,7 @@ from support.unit_harness import around
 import tearstream as ts
 from tearstream import unit_models
 from tearstream.costing.correlations import seider
-from tearstream.costing.equipment.methods import DEFAULTS
+from tearstream.costing.equipment.methods import method_for
 from tearstream.costing.sizing.vessels import wall_thickness
 from tearstream.costing.utilities.levels import choose_utility
 
@@ -42,8 +42,8 @@ def log_mean(a, b):
 
 def test_every_unit_model_has_a_default():
     classes = {name: getattr(unit_models, name) for name in unit_models.__all__}
-    assert set(DEFAULTS) == {name for name, kind in classes.items() if issubclass(kind, ts.Unit)}
-    assert [name for name, method in DEFAULTS.items() if method is None] == ["FunctionUnit"]
+    units = {name: kind() for name, kind in classes.items() if issubclass(kind, ts.Unit)}
+    assert [name for name, unit in units.items() if not method_for(unit, {})] == ["FunctionUnit"]
 
 
 def test_a_heaters_area_follows_its_utility_through_re_solves():

@@ -6,6 +6,7 @@ import pytest
 from idaes.core import UnitModelBlockData
 from idaes.core.util.model_statistics import degrees_of_freedom, large_residuals_set
 from pyomo.util.check_units import assert_units_consistent
+from support.declarations import undeclared
 
 import tearstream as ts
 from tearstream.costing.equipment.methods import method_for
@@ -62,6 +63,13 @@ class UnitHarness:
 
     def test_is_an_idaes_unit(self, solved):
         assert isinstance(solved[0].unit, UnitModelBlockData)
+
+    def test_it_is_as_its_class_declares(self, solved):
+        fs, result = solved
+        if type(fs.unit).INLETS or type(fs.unit).OUTLETS:
+            assert undeclared(fs.unit, result) == []
+        else:
+            assert not type(fs.unit).__module__.startswith("tearstream")
 
     def test_units_of_measure(self, solved):
         assert_units_consistent(solved[0])

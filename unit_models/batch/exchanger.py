@@ -52,10 +52,17 @@ class BatchExchanger(Checked):
     """
 
     CONFIG = Checked.CONFIG()
-    CONFIG.declare("hot_mode", ConfigValue("transfer", _MODES))
-    CONFIG.declare("cold_mode", ConfigValue("transfer", _MODES))
+    CONFIG.declare("hot_mode", ConfigValue("transfer", _MODES, '"transfer" or "tank".'))
+    CONFIG.declare("cold_mode", ConfigValue("transfer", _MODES, '"transfer" or "tank".'))
     CONFIG.declare("hot_package", ConfigValue(description="The hot side's property package."))
     CONFIG.declare("cold_package", ConfigValue(description="The cold side's property package."))
+    INLETS = ("hot_inlet", "cold_inlet")
+    OUTLETS = ("hot_outlet", "cold_outlet")
+    SPECIFICATIONS = {"hot_target": "K", "cold_target": "K", "min_approach": ("K", 10.0)}
+    RESULTS = {"heat": "W", "hot_capacity": "W/K", "cold_capacity": "W/K"}
+    SYMBOL = "exchanger"
+    ROLE = "step"
+    cost_method = "batch_exchanger"
 
     _sides: tuple[_Side, _Side]
 

@@ -49,6 +49,20 @@ class BatchVessel(Checked):
     CONFIG.declare(
         "product_packages", ConfigValue(None, list, "A property package for each product.")
     )
+    INLETS = ("inlet", "inlet_<n>")
+    OUTLETS = ("outlet", "outlet_<n>")
+    SPECIFICATIONS = {
+        "times[product]": "s",
+        "size_factors[product]": "m**3/kg",
+        "batches_per_cycle[product]": ("", 1.0),
+        "cycle_time": "s",
+        "utilisation": ("", 1.0),
+        "min_volume": ("m**3", 0.0),
+    }
+    RESULTS = {"batch_sizes[product]": "kg", "volume": "m**3"}
+    SYMBOL = "stirred_tank"
+    ROLE = "step"
+    cost_method = "batch_vessel"
 
     _passages: dict[int, tuple[StreamData, StreamData]]
 

@@ -12,12 +12,14 @@ from scipy.optimize import brentq
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError, SpecificationError
 from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.heat_duty import HeatDuty
 from tearstream.core.model.material import Material
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried, Unit
 from tearstream.solvers.system import Array
 from tearstream.unit_models.column import shortcut
-from tearstream.unit_models.shared.single_stream import SingleStreamUnit
+from tearstream.unit_models.shared.column_ends import end_duties
+from tearstream.unit_models.shared.single_stream import P_OR_DROP, SingleStreamUnit
 from tearstream.unit_models.shared.species import find_component
 
 _KEYS = ("light_key", "heavy_key")
@@ -49,6 +51,31 @@ class ShortcutColumn(SingleStreamUnit):
     CONFIG.declare("light_key", ConfigValue(None, description="The component wanted overhead."))
     CONFIG.declare("heavy_key", ConfigValue(None, description="The one wanted in the bottoms."))
     CONFIG.declare("condenser", ConfigValue("total", _condenser, '"total" or "partial".'))
+    INLETS = ("inlet",)
+    OUTLETS = ("distillate", "bottoms")
+    SPECIFICATIONS = {
+        "light_key_recovery": "",
+        "heavy_key_recovery": "",
+        "reflux_over_minimum": "",
+        "reflux_ratio": "",
+        "stages": "",
+        **P_OR_DROP,
+    }
+    RESULTS = {
+        "minimum_stages": "",
+        "minimum_reflux": "",
+        "feed_stage": "",
+        "feed_quality": "",
+        "volatility[component]": "",
+        "condenser_T": "K",
+        "reboiler_T": "K",
+        "condenser_duty": "W",
+        "reboiler_duty": "W",
+        "duty": "W",
+    }
+    SYMBOL = "column"
+    ROLE = "step"
+    cost_method = "column"
 
     def declare(self) -> None:
         if any(self.config[key] is None for key in _KEYS):
@@ -288,3 +315,6 @@ class ShortcutColumn(SingleStreamUnit):
         if self.reboiler_duty.value < 1e-9 * self.condenser_duty.value:
             notes.append("the reboiler's duty is negative. Cool the feed, or raise the reflux.")
         return notes
+
+    def heat_duties(self) -> list[HeatDuty]:
+        return end_duties(self)

@@ -7,6 +7,7 @@ from pyomo.environ import units
 
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError
+from tearstream.core.model.heat_duty import HeatDuty
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried, Unit
 from tearstream.unit_models.column import options
@@ -41,6 +42,48 @@ class Column(Unit):
     """
 
     CONFIG = options.CONFIG
+    INLETS = ("inlet", "inlet_<n>")
+    OUTLETS = ("distillate", "bottoms", "liquid_draw_<n>", "vapor_draw_<n>")
+    SPECIFICATIONS = {
+        "P": "Pa",
+        "pressure_drop": ("Pa", 0.0),
+        "condenser_pressure_drop": ("Pa", 0.0),
+        "stage_duties[stage]": "W",
+        "reflux_ratio": "",
+        "boilup_ratio": "",
+        "condenser_duty": "W",
+        "reboiler_duty": "W",
+        "condenser_T": "K",
+        "reboiler_T": "K",
+        "distillate_flow_mol": "mol/s",
+        "distillate_flow_mass": "kg/s",
+        "distillate_purity[component]": "",
+        "distillate_mass_purity[component]": "",
+        "distillate_recovery[component]": "",
+        "bottoms_flow_mol": "mol/s",
+        "bottoms_flow_mass": "kg/s",
+        "bottoms_purity[component]": "",
+        "bottoms_mass_purity[component]": "",
+        "bottoms_recovery[component]": "",
+        "liquid_draw_<n>_flow_mol": "mol/s",
+        "liquid_draw_<n>_flow_mass": "kg/s",
+        "liquid_draw_<n>_fraction": "",
+        "vapor_draw_<n>_flow_mol": "mol/s",
+        "vapor_draw_<n>_flow_mass": "kg/s",
+        "vapor_draw_<n>_fraction": "",
+    }
+    RESULTS = {
+        "duty": "W",
+        "T[stage]": "K",
+        "pressure[stage]": "Pa",
+        "L[stage]": "mol/s",
+        "V[stage]": "mol/s",
+        "x[stage][component]": "",
+        "y[stage][component]": "",
+    }
+    SYMBOL = "column"
+    ROLE = "step"
+    cost_method = "column"
     REACH_VARIES = True
 
     def declare(self) -> None:
@@ -199,6 +242,17 @@ class Column(Unit):
         if self.shape.reboiler and self.reboiler_duty._value < 0:
             notes.append("the reboiler's duty is negative. Cool the feed, or raise the reflux.")
         return notes
+
+    def heat_duties(self) -> list[HeatDuty]:
+        T, shape, duties = self.T, self.shape, []
+        for n, heat in sorted(self.duties().items()):
+            if n == 1 and shape.condenser:
+                duties.append(HeatDuty(self, "condenser", heat, T[min(2, shape.stages)], T[1]))
+            elif n == shape.stages and shape.reboiler:
+                duties.append(HeatDuty(self, "reboiler", heat, T[max(n - 1, 1)], T[n]))
+            else:
+                duties.append(HeatDuty(self, f"stage {n}", heat, T[n], T[n]))
+        return duties
 
     def _parse_duties(self, typed: Any, where: str) -> Callable[[], None]:
         table = self.stage_duties

@@ -48,6 +48,10 @@ class FunctionUnit(Unit):
     CONFIG.declare("outlets", ConfigValue(("outlet",), _names, "The outlet ports."))
     CONFIG.declare("results", ConfigValue(None, _names, "Other numbers that it returns."))
     CONFIG.declare("reacts", ConfigValue(False, bool, "Whether components turn into others."))
+    INLETS = ("<name>",)
+    OUTLETS = ("<name>",)
+    SPECIFICATIONS = {"<name>": ""}
+    RESULTS = {"duty": "W", "<name>": ""}
 
     def __init__(self, function: Any = None, **options: Any) -> None:
         # Wrapped, or Pyomo would call it for the option's value.

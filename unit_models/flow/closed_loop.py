@@ -1,6 +1,6 @@
 """Sets what circulates in a loop that nothing enters or leaves."""
 
-from tearstream.unit_models.flow.feed import Feed
+from tearstream.unit_models.flow.feed import FLOWS, Feed
 
 
 class ClosedLoop(Feed):
@@ -9,6 +9,10 @@ class ClosedLoop(Feed):
     Give what flows, as for a `Feed`. Pressure and enthalpy pass through, so other units of the
     loop must set them. The solve is refused if the flow that returns is not the one that left.
     """
+
+    INLETS = ("inlet",)
+    SPECIFICATIONS = FLOWS
+    SYMBOL = "closed_loop"
 
     def declare(self) -> None:
         self.keep(feed=self.add_inlet(), product=self.add_outlet())

@@ -10,12 +10,21 @@ from pyomo.environ import units
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError, SpecificationError
 from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.declaration import Quantities
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried, Unit
 from tearstream.solvers.system import Array
 
 _MOL_S = units.mol / units.s
 _COMPOSITIONS = ("flows", "mole_fractions", "mass_fractions")
+#: The specifications that `declare_flows` adds.
+FLOWS: Quantities = {
+    "flows[component]": "mol/s",
+    "mole_fractions[component]": "",
+    "mass_fractions[component]": "",
+    "flow_mol": "mol/s",
+    "flow_mass": "kg/s",
+}
 
 
 class Feed(Unit):
@@ -26,6 +35,11 @@ class Feed(Unit):
     `flows` scales them. A package of one component needs only the total.
     """
 
+    OUTLETS = ("outlet",)
+    SPECIFICATIONS: Quantities = {"T": "K", "P": "Pa", "vapor_fraction": "", **FLOWS}
+    SYMBOL = "feed"
+    ROLE = "source"
+    cost_method = "nothing"
     REACH_VARIES = SETS_FLOW = True
 
     def declare(self) -> None:

@@ -6,7 +6,7 @@ from pyomo.environ import units
 from tearstream.core import quantities as q
 from tearstream.core.model.unit import Unit
 from tearstream.unit_models.shared.options import count_from
-from tearstream.unit_models.shared.single_stream import PRESSURE_DROP
+from tearstream.unit_models.shared.single_stream import P_OR_DROP, PRESSURE_DROP
 
 
 class LowestPressure:
@@ -48,6 +48,12 @@ class Mixer(Unit):
 
     CONFIG = Unit.CONFIG()
     CONFIG.declare("inlets", ConfigValue(2, count_from(1), "The number of inlets."))
+    INLETS = ("inlet_<n>",)
+    OUTLETS = ("outlet",)
+    SPECIFICATIONS = P_OR_DROP
+    SYMBOL = "mixer"
+    ROLE = "auxiliary"
+    cost_method = "nothing"
 
     def declare(self) -> None:
         feeds = [self.add_inlet(f"inlet_{k + 1}") for k in range(self.config.inlets)]

@@ -23,6 +23,17 @@ class Splitter(Unit):
 
     CONFIG = Unit.CONFIG()
     CONFIG.declare("outlets", ConfigValue(None, count_from(2), "The number, if no fractions."))
+    INLETS = ("inlet",)
+    OUTLETS = ("outlet_<n>",)
+    SPECIFICATIONS = {
+        "fractions[outlet]": "",
+        "fraction_<n>": "",
+        "flow_mol_<n>": "mol/s",
+        "flow_mass_<n>": "kg/s",
+    }
+    SYMBOL = "splitter"
+    ROLE = "auxiliary"
+    cost_method = "nothing"
 
     def declare(self) -> None:
         given = self._options.get("fractions", ())

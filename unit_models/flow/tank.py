@@ -14,6 +14,14 @@ class Tank(SingleStreamUnit):
     of both vapour and liquid gets a warning, since the vapour then takes most of the volume.
     """
 
+    INLETS = ("inlet",)
+    OUTLETS = ("outlet",)
+    SPECIFICATIONS = {"residence_time": "s"}
+    RESULTS = {"holdup": "kg", "volume": "m**3"}
+    SYMBOL = "tank"
+    ROLE = "auxiliary"
+    cost_method = "tank"
+
     def declare(self) -> None:
         self.add_inlet_and_product()
         self.product.follows(self.feed)

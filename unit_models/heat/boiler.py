@@ -3,9 +3,14 @@
 from pyomo.environ import units
 
 from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.heat_duty import WasteHeatUse
 from tearstream.unit_models.heat.heat_link import HeatLink
 from tearstream.unit_models.shared.checked import Checked
-from tearstream.unit_models.shared.single_stream import SingleStreamUnit
+from tearstream.unit_models.shared.single_stream import (
+    P_OR_DROP,
+    T_DUTY_OR_VAPOR_FRACTION,
+    SingleStreamUnit,
+)
 
 
 class Boiler(SingleStreamUnit, Checked):
@@ -18,6 +23,14 @@ class Boiler(SingleStreamUnit, Checked):
 
     A negative duty is refused. An outlet with no vapour gets a warning.
     """
+
+    INLETS = ("inlet",)
+    OUTLETS = ("outlet",)
+    SPECIFICATIONS = {**T_DUTY_OR_VAPOR_FRACTION, **P_OR_DROP, "heat_available": "W"}
+    RESULTS = {"purchased_fuel": "W", "unrecovered_heat": "W"}
+    SYMBOL = "furnace"
+    ROLE = "step"
+    cost_method = "boiler"
 
     def declare(self) -> None:
         self.add_inlet_and_product()
@@ -61,6 +74,10 @@ class Boiler(SingleStreamUnit, Checked):
         if self.feed.flow_mol.value and self.product.vapor_frac.value <= 0:
             notes.append("its outlet is still liquid. For steam, add heat or lower the flow.")
         return notes
+
+    def _waste_heat_use(self) -> WasteHeatUse:
+        link = self.component("_heat_available_link")
+        return WasteHeatUse(self.duty, self.purchased_fuel, self.unrecovered_heat, link)
 
     def _balance(self) -> tuple[bool, bool]:
         """Whether heat is short, and whether it is spare. Neither, if only by round-off."""

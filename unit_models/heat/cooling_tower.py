@@ -4,8 +4,9 @@ from pyomo.environ import units
 
 from tearstream.core import quantities as q
 from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.heat_duty import HeatDuty
 from tearstream.unit_models.shared.checked import Checked
-from tearstream.unit_models.shared.single_stream import SingleStreamUnit
+from tearstream.unit_models.shared.single_stream import P_OR_DROP, T_OR_DUTY, SingleStreamUnit
 
 
 class CoolingTower(SingleStreamUnit, Checked):
@@ -20,6 +21,14 @@ class CoolingTower(SingleStreamUnit, Checked):
 
     A feed colder than `T`, and water that leaves boiling, are refused.
     """
+
+    INLETS = ("inlet",)
+    OUTLETS = ("outlet", "loss_outlet")
+    SPECIFICATIONS = {**T_OR_DUTY, **P_OR_DROP, "loss_fraction": ("", 0.02)}
+    RESULTS = {"makeup": "kg/s", "heat_rejected": "W"}
+    SYMBOL = "cooling_tower"
+    ROLE = "step"
+    cost_method = "cooling_tower"
 
     def declare(self) -> None:
         self.add_inlet_and_product(port=False)
@@ -68,3 +77,6 @@ class CoolingTower(SingleStreamUnit, Checked):
 
     def cautions(self) -> list[str]:
         return self.pressure_rise_warning()
+
+    def heat_duties(self) -> list[HeatDuty]:
+        return []  # its heat goes to the air

@@ -8,7 +8,7 @@ from tearstream.core.idaes.blocks import guess
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried
 from tearstream.unit_models.shared.checked import Checked
-from tearstream.unit_models.shared.single_stream import PRESSURE_DROP
+from tearstream.unit_models.shared.single_stream import P_OR_DROP, PRESSURE_DROP
 
 
 class Dryer(Checked):
@@ -27,6 +27,20 @@ class Dryer(Checked):
     Refused: a feed drier than `moisture`, a gas that leaves saturated, a product whose water would
     boil, and one that the gas is too cold to heat. Sorption is not modelled.
     """
+
+    INLETS = ("solids_inlet", "gas_inlet")
+    OUTLETS = ("solids_outlet", "gas_outlet")
+    SPECIFICATIONS = {
+        "moisture": "",
+        "solids_T": "K",
+        "gas_T": "K",
+        "duty": ("W", 0.0),
+        **P_OR_DROP,
+    }
+    RESULTS = {"evaporated": "kg/s"}
+    SYMBOL = "dryer"
+    ROLE = "step"
+    cost_method = "dryer"
 
     def declare(self) -> None:
         self.keep(wet=self.add_inlet("solids_inlet"), gas=self.add_inlet("gas_inlet"))

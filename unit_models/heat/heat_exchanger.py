@@ -9,6 +9,7 @@ from pyomo.environ import Expr_if, units
 from tearstream.core import quantities as q
 from tearstream.core.errors import SolveError
 from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.heat_duty import HeatDuty
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried, Unit
 from tearstream.core.quantities import Quantity
@@ -58,6 +59,25 @@ class HeatExchanger(Checked):
     CONFIG.declare("hot_package", ConfigValue(None, _package, "The hot side's package."))
     CONFIG.declare("cold_package", ConfigValue(None, _package, "The cold side's package."))
     CONFIG.declare("segments", ConfigValue(STEPS, PositiveInt, "Equal steps of heat in UA."))
+    INLETS = ("hot_inlet", "cold_inlet")
+    OUTLETS = ("hot_outlet", "cold_outlet")
+    SPECIFICATIONS = {
+        "duty": "W",
+        "hot_T": "K",
+        "cold_T": "K",
+        "approach": "K",
+        "UA": "W/K",
+        "U": "W/m**2/K",
+        "area": "m**2",
+        "min_approach": ("K", 0.0),
+        "max_duty": "W",
+        "hot_pressure_drop": ("Pa", 0.0),
+        "cold_pressure_drop": ("Pa", 0.0),
+    }
+    RESULTS = {"heat_exchanged": "W", "closest_approach": "K"}
+    SYMBOL = "exchanger"
+    ROLE = "step"
+    cost_method = "heat_exchanger"
 
     def declare(self) -> None:
         self.keep(hot=Path(self, "hot", -1), cold=Path(self, "cold", 1), _zoning=None)
@@ -201,6 +221,16 @@ class HeatExchanger(Checked):
 
     def cautions(self) -> list[str]:
         return self._zoning.cautions() if self._zoning else []
+
+    def exchanged_duties(self) -> list[HeatDuty]:
+        """Each side's heat, for a heat integration that designs the recovery afresh."""
+        duties = []
+        for path in (self.hot, self.cold):
+            heat, ends = path.sign * self.heat_exchanged, (path.feed, path.product)
+            duties.append(
+                HeatDuty(self, path.name, heat, ends[0].temperature, ends[1].temperature, *ends)
+            )
+        return duties
 
     def _zoned(self) -> Zoning:
         if self._zoning is None:

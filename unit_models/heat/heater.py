@@ -1,6 +1,10 @@
 """Adds heat to one stream, or takes it away."""
 
-from tearstream.unit_models.shared.single_stream import SingleStreamUnit
+from tearstream.unit_models.shared.single_stream import (
+    P_OR_DROP,
+    T_DUTY_OR_VAPOR_FRACTION,
+    SingleStreamUnit,
+)
 
 
 class Heater(SingleStreamUnit):
@@ -8,6 +12,13 @@ class Heater(SingleStreamUnit):
 
     `duty` is negative for cooling. The pressure falls by `pressure_drop` (0), or to `P`.
     """
+
+    INLETS = ("inlet",)
+    OUTLETS = ("outlet",)
+    SPECIFICATIONS = {**T_DUTY_OR_VAPOR_FRACTION, **P_OR_DROP}
+    SYMBOL = "heater"
+    ROLE = "step"
+    cost_method = "heater"
 
     def declare(self) -> None:
         self.add_inlet_and_product()
@@ -27,6 +38,8 @@ class Heater(SingleStreamUnit):
 
 class Cooler(Heater):
     """A heater meant to cool: its `duty` is negative too, and the result warns if it heats."""
+
+    SYMBOL = "cooler"
 
     def verify(self) -> list[str]:
         notes = super().verify()

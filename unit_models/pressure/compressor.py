@@ -28,6 +28,11 @@ class Compressor(PressureRaiser):
     a fall in pressure.
     """
 
+    SPECIFICATIONS = {**PressureRaiser.SPECIFICATIONS, "pressure_ratio": ""}
+    SYMBOL = "compressor"
+    ROLE = "step"
+    cost_method = "compressor"
+
     def declare(self) -> None:
         self.add_inlet_and_product()
         self.keep(ideal=self.add_inner_stream("isentropic"))

@@ -21,6 +21,15 @@ TRACE = 1e-6
 class PressureRaiser(SingleStreamUnit, Checked):
     """A machine whose `power` is its ideal work over its `efficiency`. All enters the stream."""
 
+    INLETS = ("inlet",)
+    OUTLETS = ("outlet",)
+    SPECIFICATIONS = {
+        "P": "Pa",
+        "pressure_rise": "Pa",
+        "efficiency": ("", USUAL_EFFICIENCY),
+        "power": "W",
+    }
+
     def add_machine(self, **pressure_options: tuple[Any, q.Kind]) -> None:
         rise = self.add_variable("pressure_rise", units.Pa)
         self.choose(

@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError, SpecificationError
 from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.heat_duty import HeatDuty
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried
 from tearstream.unit_models.pressure.compressor_stage import Stage
@@ -55,6 +56,29 @@ class MultistageCompressor(Checked):
     CONFIG.declare("max_ratio", ConfigValue(description="The highest ratio of one stage."))
     CONFIG.declare("max_stages", ConfigValue(6, count_from(1, 20), "The most, with max_ratio."))
     CONFIG.declare("aftercooler", ConfigValue(False, Bool, "Whether to cool the last stage."))
+    INLETS = ("inlet",)
+    OUTLETS = ("outlet", "liquid_outlet")
+    SPECIFICATIONS = {
+        "P": "Pa",
+        "pressure_ratio": "",
+        "efficiency": ("", USUAL_EFFICIENCY),
+        "cooler_T": ("K", 313.15),
+        "cooler_pressure_drop": ("Pa", 0.0),
+    }
+    RESULTS = {
+        "power": "W",
+        "duty": "W",
+        "stages": "",
+        "stage_ratio": "",
+        "stage_power[stage]": "W",
+        "stage_duty[stage]": "W",
+        "stage_T[stage]": "K",
+        "stage_P[stage]": "Pa",
+        "stage_condensate[stage]": "mol/s",
+    }
+    SYMBOL = "multistage_compressor"
+    ROLE = "step"
+    cost_method = "multistage_compressor"
 
     def declare(self) -> None:
         config, most = self.config, None
@@ -174,6 +198,16 @@ class MultistageCompressor(Checked):
         if self.feed.flow_mol.value == 0 or 1 - self.feed.vapor_frac.value <= TRACE:
             return []
         return [f"its feed is wet ({describe_state(self.feed)}). Put a flash drum before it."]
+
+    def heat_duties(self) -> list[HeatDuty]:
+        duties = []
+        for k, stage in enumerate(self.train, 1):
+            if stage.is_cooled:
+                # With max_ratio, which streams are those of stage k depends on the solve.
+                streams = (stage.discharge, stage.cooled) if self.config.stages else ()
+                heat, hot = self.stage_duty[k], self.stage_T[k]
+                duties.append(HeatDuty(self, f"cooler {k}", heat, hot, self.cooler_T, *streams))
+        return duties
 
     def _count_for(self, P: float) -> int:
         for count in self._counts[:-1]:

@@ -11,6 +11,7 @@ from pyomo.environ import units, value
 
 from tearstream.core import quantities as q
 from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.heat_duty import HeatDuty
 from tearstream.core.model.material import Material
 from tearstream.properties.models.viscosity import fluidity, is_estimated
 from tearstream.unit_models.pressure.momentum import (
@@ -51,6 +52,26 @@ class Pipe(SingleStreamUnit, Checked):
     CONFIG = SingleStreamUnit.CONFIG()
     CONFIG.declare("isothermal", ConfigValue(False, bool, "Whether the temperature is held."))
     CONFIG.declare("segments", ConfigValue(1, count_from(1), "The steps of the integration."))
+    INLETS = ("inlet",)
+    OUTLETS = ("outlet",)
+    SPECIFICATIONS = {
+        "length": "m",
+        "diameter": "m",
+        "roughness": ("m", _STEEL_ROUGHNESS),
+        "elevation": ("m", 0.0),
+        "viscosity": "Pa*s",
+    }
+    RESULTS = {
+        "pressure_drop": "Pa",
+        "inlet_velocity": "m/s",
+        "velocity": "m/s",
+        "reynolds": "",
+        "friction_factor": "",
+        "duty": "W",
+    }
+    SYMBOL = "pipe"
+    ROLE = "auxiliary"
+    cost_method = "pipe"
 
     def declare(self) -> None:
         self.add_inlet_and_product()
@@ -178,6 +199,12 @@ class Pipe(SingleStreamUnit, Checked):
                     "too low. Specify viscosity."
                 )
         return notes
+
+    def heat_duties(self) -> list[HeatDuty]:
+        return []  # its heat goes to the ground
+
+    def power_drawn(self) -> Any:
+        return 0.0  # its work is gravity's
 
     def _mass_flow(self) -> Any:
         return sum(self.feed.flow_mass_comp[name] for name in self.feed.carried)

@@ -24,6 +24,11 @@ class Pump(PressureRaiser):
     a fall in pressure.
     """
 
+    SPECIFICATIONS = {**PressureRaiser.SPECIFICATIONS, "density": "kg/m**3"}
+    SYMBOL = "pump"
+    ROLE = "auxiliary"
+    cost_method = "pump"
+
     def declare(self) -> None:
         self.add_inlet_and_product()
         self.add_machine()

@@ -45,6 +45,21 @@ class SteamTurbine(Checked):
     with more than 15 % of liquid gets a warning.
     """
 
+    INLETS = ("inlet",)
+    OUTLETS = ("extraction_<n>", "outlet")
+    SPECIFICATIONS = {
+        "pressures[stage]": "Pa",
+        "pressure_<n>": "Pa",
+        "extractions[stage]": "",
+        "extraction_fraction_<n>": ("", 0.0),
+        "efficiency": "",
+        "generator_efficiency": ("", 1.0),
+    }
+    RESULTS = {"power": "W", "electric_power": "W"}
+    SYMBOL = "turbine"
+    ROLE = "step"
+    cost_method = "turbine"
+
     def declare(self) -> None:
         given = self._options.get("pressures", ())
         count = max(len(given), 1) if _is_list(given) else 1
@@ -126,6 +141,9 @@ class SteamTurbine(Checked):
             for stage in self.stages
             if stage.after.flow_mol.value and stage.after.vapor_frac.value < _WETTEST
         ]
+
+    def power_drawn(self) -> Any:
+        return -self.electric_power
 
     def _add_stage(self, number: int, *, is_last: bool) -> _Stage:
         before = self.stages[-1].after if self.stages else self.feed

@@ -6,6 +6,13 @@ from tearstream.unit_models.shared.single_stream import SingleStreamUnit
 class Valve(SingleStreamUnit):
     """Ports `inlet` and `outlet`. Give `P` or `pressure_drop`."""
 
+    INLETS = ("inlet",)
+    OUTLETS = ("outlet",)
+    SPECIFICATIONS = {"P": "Pa", "pressure_drop": "Pa"}
+    SYMBOL = "valve"
+    ROLE = "auxiliary"
+    cost_method = "nothing"
+
     def declare(self) -> None:
         self.add_inlet_and_product()
         self.choose(1, **self.pressure_options())

@@ -52,6 +52,8 @@ class ChemicalEquilibrium(PredictiveReactor):
     species that the feed cannot make, and the balances that repeat others.
     """
 
+    SPECIFICATIONS = {**PredictiveReactor.SPECIFICATIONS, "temperature_approach": ("K", 0.0)}
+
     #: False if equilibrium constants are in mole fractions.
     uses_fugacity = True
 

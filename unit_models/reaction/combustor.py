@@ -28,7 +28,7 @@ from tearstream.unit_models.reaction.reactor import (
     react,
 )
 from tearstream.unit_models.shared.outlets import start_together, write_common_state
-from tearstream.unit_models.shared.single_stream import SingleStreamUnit
+from tearstream.unit_models.shared.single_stream import P_OR_DROP, T_OR_DUTY, SingleStreamUnit
 
 
 class Combustor(SingleStreamUnit):
@@ -47,6 +47,13 @@ class Combustor(SingleStreamUnit):
     Limit: too little oxygen.
     """
 
+    INLETS = ("inlet", "air_inlet")
+    OUTLETS = ("outlet", "solids_outlet")
+    SPECIFICATIONS = {**T_OR_DUTY, **P_OR_DROP, "solids_conversion": ("", 1.0)}
+    RESULTS = {"oxygen_needed": "mol/s", "oxygen_supplied": "mol/s", "heat_released": "W"}
+    SYMBOL = "furnace"
+    ROLE = "step"
+    cost_method = "combustor"
     REACTS = True
 
     def declare(self) -> None:

@@ -19,5 +19,9 @@ class CSTR(KineticReactor):
     Limit: more than 1 mol % of a second phase.
     """
 
+    SPECIFICATIONS = KineticReactor.SPECIFICATIONS
+    SYMBOL = "stirred_tank"
+    cost_method = "stirred_reactor"
+
     def contents(self, fluid: ReactingFluid) -> list[Spot]:
         return [fluid.in_tank()]

@@ -42,6 +42,8 @@ class EquilibriumReactor(ChemicalEquilibrium):
     CONFIG.declare("reactions", ConfigValue(description="The equations, as text."))
     CONFIG.declare("ln_K", ConfigValue(description="Numbers or functions of T, by reaction."))
     CONFIG.declare("K_basis", ConfigValue("bar", In(list(_BASES)), "What a given K is made of."))
+    SPECIFICATIONS = ChemicalEquilibrium.SPECIFICATIONS
+    RESULTS = {"extents[reaction]": "mol/s"}
 
     def declare(self) -> None:
         super().declare()

@@ -36,6 +36,7 @@ class GibbsReactor(ChemicalEquilibrium):
     CONFIG = ChemicalEquilibrium.CONFIG()
     CONFIG.declare("products", ConfigValue(description="What may leave; every fluid if None."))
     CONFIG.declare("inerts", ConfigValue(description="What passes through unchanged."))
+    SPECIFICATIONS = ChemicalEquilibrium.SPECIFICATIONS
 
     def declare(self) -> None:
         super().declare()

@@ -31,6 +31,8 @@ class KineticReactor(PredictiveReactor):
     CONFIG = PredictiveReactor.CONFIG()
     CONFIG.declare("reactions", ConfigValue(description="The equations, as text."))
     CONFIG.declare("rates", ConfigValue(description="A PowerLaw or a function, by reaction."))
+    SPECIFICATIONS = {**PredictiveReactor.SPECIFICATIONS, "volume": "m**3"}
+    RESULTS = {"conversion[component]": "", "space_time": "s"}
 
     def contents(self, fluid: ReactingFluid) -> list[Spot]:
         """The contents at each place, ending with the outlet."""

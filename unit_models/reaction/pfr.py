@@ -26,6 +26,17 @@ class PFR(KineticReactor):
 
     CONFIG = KineticReactor.CONFIG()
     CONFIG.declare("points", ConfigValue(11, count_from(2), "The places in the profile."))
+    SPECIFICATIONS = KineticReactor.SPECIFICATIONS
+    RESULTS = {
+        **KineticReactor.RESULTS,
+        "integration_error": "",
+        "profile_volume[point]": "m**3",
+        "profile_T[point]": "K",
+        "profile_P[point]": "Pa",
+        "profile_flows[component][point]": "mol/s",
+    }
+    SYMBOL = "tubes"
+    cost_method = "tubular_reactor"
 
     def contents(self, fluid: ReactingFluid) -> list[Spot]:
         return fluid.along_tube(np.linspace(0, 1, self.config.points))

@@ -10,11 +10,14 @@ from tearstream.core.model.material import Material
 from tearstream.solvers.system import Array
 from tearstream.unit_models.reaction.equations import Reaction, parse_reactions
 from tearstream.unit_models.reaction.reactor import Reactor
+from tearstream.unit_models.shared.single_stream import P_OR_DROP, T_OR_DUTY
 from tearstream.unit_models.shared.tables import is_list
 
 
 class PredictiveReactor(Reactor):
     """Takes `T` or `duty`, and `P` or `pressure_drop`."""
+
+    SPECIFICATIONS = {**T_OR_DUTY, **P_OR_DROP}
 
     def heat_options(self) -> dict[str, Any]:
         options = super().heat_options()

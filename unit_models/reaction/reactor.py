@@ -10,7 +10,11 @@ from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried, Unit
 from tearstream.solvers.system import Array
 from tearstream.unit_models.reaction.equations import Reaction
-from tearstream.unit_models.shared.single_stream import SingleStreamUnit
+from tearstream.unit_models.shared.single_stream import (
+    P_OR_DROP,
+    T_DUTY_OR_VAPOR_FRACTION,
+    SingleStreamUnit,
+)
 
 #: Gives a variable itself, to write an equation, or its value, to start a unit.
 Read = Callable[[Any], Any]
@@ -66,6 +70,12 @@ class Reactor(SingleStreamUnit):
     sets their values before this `run`.
     """
 
+    INLETS = ("inlet",)
+    OUTLETS = ("outlet",)
+    SPECIFICATIONS = {**T_DUTY_OR_VAPOR_FRACTION, **P_OR_DROP}
+    SYMBOL = "packed_bed"
+    ROLE = "step"
+    cost_method = "reactor"
     REACTS = True
 
     def declare(self) -> None:

@@ -30,6 +30,9 @@ class SteamReformer(ConversionReactor):
 
     CONFIG = ConversionReactor.CONFIG()
     CONFIG.declare("reactants", ConfigValue(description="Their names; every organic if None."))
+    SPECIFICATIONS = {**ConversionReactor.SPECIFICATIONS, "conversion": ("", 0.95)}
+    SYMBOL = "furnace"
+    cost_method = "reformer"
 
     def declare(self) -> None:
         super().declare()

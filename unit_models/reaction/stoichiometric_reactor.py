@@ -30,6 +30,8 @@ class StoichiometricReactor(ConversionReactor):
 
     CONFIG = ConversionReactor.CONFIG()
     CONFIG.declare("reactions", ConfigValue(description="The equations, as text."))
+    SPECIFICATIONS = {**ConversionReactor.SPECIFICATIONS, "conversions[reaction]": ""}
+    RESULTS = {"extents[reaction]": "mol/s"}
 
     def declare(self) -> None:
         super().declare()

@@ -38,6 +38,7 @@ class YieldReactor(Reactor):
 
     CONFIG = Reactor.CONFIG()
     CONFIG.declare("reactant", ConfigValue(description="The component that is converted."))
+    SPECIFICATIONS = {**Reactor.SPECIFICATIONS, "conversion": ("", 1.0), "yields[component]": ""}
     REACH_VARIES = True
 
     def declare(self) -> None:

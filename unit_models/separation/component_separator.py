@@ -11,7 +11,7 @@ from tearstream.core.model.unit import Carried
 from tearstream.unit_models.separation.splits import Splits
 from tearstream.unit_models.shared.options import count_from
 from tearstream.unit_models.shared.outlets import start_together, write_common_state
-from tearstream.unit_models.shared.single_stream import SingleStreamUnit
+from tearstream.unit_models.shared.single_stream import P_OR_DROP, T_OR_DUTY, SingleStreamUnit
 from tearstream.unit_models.shared.tables import is_list
 
 
@@ -30,6 +30,13 @@ class ComponentSeparator(SingleStreamUnit):
 
     CONFIG = SingleStreamUnit.CONFIG()
     CONFIG.declare("outlets", ConfigValue(None, count_from(2), "The number; 2, or as in split."))
+    INLETS = ("inlet",)
+    OUTLETS = ("outlet_<n>",)
+    SPECIFICATIONS = {"split[component]": "", **T_OR_DUTY, **P_OR_DROP}
+    RESULTS = {"split_<n>[component]": ""}
+    SYMBOL = "separator"
+    ROLE = "step"
+    cost_method = "separator"
     REACH_VARIES = True
 
     def declare(self) -> None:

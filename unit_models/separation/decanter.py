@@ -4,6 +4,7 @@ from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried
 from tearstream.unit_models.separation.settler import Settler
 from tearstream.unit_models.shared.checked import Checked
+from tearstream.unit_models.shared.single_stream import P_OR_DROP, T_OR_DUTY
 
 
 class Decanter(Checked, Settler):
@@ -16,6 +17,12 @@ class Decanter(Checked, Settler):
     """
 
     CONFIG = Settler.CONFIG()
+    INLETS = ("inlet",)
+    OUTLETS = ("light_outlet", "heavy_outlet")
+    SPECIFICATIONS = {**T_OR_DUTY, **P_OR_DROP}
+    SYMBOL = "decanter"
+    ROLE = "auxiliary"
+    cost_method = "settler"
 
     def declare(self) -> None:
         self.keep(feed=self.add_inlet())

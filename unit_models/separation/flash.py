@@ -1,10 +1,12 @@
 """A drum in which vapour and liquid reach equilibrium and part."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried
-from tearstream.unit_models.shared.single_stream import SingleStreamUnit
+from tearstream.unit_models.shared.single_stream import T_DUTY_OR_VAPOR_FRACTION, SingleStreamUnit
 
 
 class Flash(SingleStreamUnit):
@@ -12,6 +14,13 @@ class Flash(SingleStreamUnit):
 
     Give two of `T`, `P`, `duty` and `vapor_fraction`; `pressure_drop` can stand for `P`.
     """
+
+    INLETS = ("inlet",)
+    OUTLETS: Sequence[str] = ("vap_outlet", "liq_outlet")
+    SPECIFICATIONS = {**T_DUTY_OR_VAPOR_FRACTION, "P": "Pa", "pressure_drop": "Pa"}
+    SYMBOL = "drum"
+    ROLE = "auxiliary"
+    cost_method = "flash"
 
     def declare(self) -> None:
         self.add_inlet_and_product(port=False)

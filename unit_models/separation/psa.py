@@ -30,6 +30,12 @@ class PSA(Unit):
     CONFIG = Unit.CONFIG()
     CONFIG.declare("product", ConfigValue("hydrogen", description="The component recovered."))
     CONFIG.declare("impurity", ConfigValue(description="What dilutes it; all others if None."))
+    INLETS = ("inlet",)
+    OUTLETS = ("product_outlet", "tail_outlet")
+    SPECIFICATIONS = {"recovery": "", "purity": "", "tail_P": "Pa"}
+    SYMBOL = "adsorber"
+    ROLE = "step"
+    cost_method = "psa"
 
     def declare(self) -> None:
         feed, pure, tail = (

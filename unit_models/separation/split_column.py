@@ -5,10 +5,12 @@ from pyomo.environ import units
 from tearstream.core import quantities as q
 from tearstream.core.errors import InfeasibleError, InputError
 from tearstream.core.idaes.blocks import guess
+from tearstream.core.model.heat_duty import HeatDuty
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried
 from tearstream.unit_models.separation.splits import Splits
-from tearstream.unit_models.shared.single_stream import SingleStreamUnit
+from tearstream.unit_models.shared.column_ends import end_duties
+from tearstream.unit_models.shared.single_stream import P_OR_DROP, SingleStreamUnit
 
 #: The coldest condensate, K, that water or air could give.
 _COLDEST_UNREFRIGERATED = 293.15
@@ -31,6 +33,13 @@ class SplitColumn(SingleStreamUnit):
     is enough for the split.
     """
 
+    INLETS = ("inlet",)
+    OUTLETS = ("distillate", "bottoms")
+    SPECIFICATIONS = {"split[component]": "", "reflux_ratio": "", **P_OR_DROP}
+    RESULTS = {"condenser_duty": "W", "reboiler_duty": "W", "duty": "W", "reflux_mass": "kg/s"}
+    SYMBOL = "column"
+    ROLE = "step"
+    cost_method = "column"
     REACH_VARIES = True
 
     def declare(self) -> None:
@@ -117,6 +126,9 @@ class SplitColumn(SingleStreamUnit):
                 "feed brings more heat than the condenser takes. Cool it, or raise reflux_ratio."
             )
         return notes
+
+    def heat_duties(self) -> list[HeatDuty]:
+        return end_duties(self)
 
     def _has_dry_bottoms(self) -> bool:
         flows, mixture = self.bottom.read().flows, self.bottom.mixture

@@ -4,6 +4,7 @@ from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried
 from tearstream.unit_models.separation.flash import Flash
 from tearstream.unit_models.separation.settler import Settler
+from tearstream.unit_models.shared.single_stream import P_OR_DROP, T_OR_DUTY
 
 
 class ThreePhaseFlash(Settler, Flash):
@@ -18,6 +19,10 @@ class ThreePhaseFlash(Settler, Flash):
 
     Refused: three liquids.
     """
+
+    OUTLETS = ("vap_outlet", "light_outlet", "heavy_outlet")
+    SPECIFICATIONS = {**T_OR_DUTY, **P_OR_DROP}
+    cost_method = "settler"
 
     def declare(self) -> None:
         self.add_inlet_and_product(port=False)

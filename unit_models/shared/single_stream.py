@@ -6,11 +6,16 @@ from typing import Any
 from pyomo.environ import units
 
 from tearstream.core import quantities as q
+from tearstream.core.model.declaration import Quantities
 from tearstream.core.model.material import Material
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Unit
 
 PRESSURE_DROP = q.PRESSURE_DIFFERENCE.non_negative()
+#: Parts of `SPECIFICATIONS` that many units share.
+T_OR_DUTY: Quantities = {"T": "K", "duty": "W"}
+T_DUTY_OR_VAPOR_FRACTION: Quantities = {**T_OR_DUTY, "vapor_fraction": ""}
+P_OR_DROP: Quantities = {"P": "Pa", "pressure_drop": ("Pa", 0.0)}
 
 
 class SingleStreamUnit(Unit):

@@ -1,6 +1,6 @@
 """The base of every unit model."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import permutations
 from typing import Any
 
@@ -22,6 +22,12 @@ from tearstream.core.idaes.blocks import (
     is_deferred,
     pyomo_unit,
 )
+from tearstream.core.model.declaration import (
+    Quantities,
+    declaration_of,
+    own_options,
+    refuse_unknown_keywords,
+)
 from tearstream.core.model.specifications import Parser, Specifications
 from tearstream.core.model.state import StreamData
 from tearstream.core.quantities import Kind, Quantity, to_si
@@ -34,7 +40,8 @@ class Unit(UnitModelBlockData, SingleBlock):
     """An IDAES unit model that can start itself and be checked.
 
     Keywords are options declared in `CONFIG`, which set the unit's shape, or specifications, which
-    `specify` can change later. A subclass writes `declare`, `write_equations` and `run`.
+    `specify` can change later. A subclass lists what it has, in `INLETS` and the attributes after
+    it, and writes `write_equations` and `run`. If its shape varies, it also writes `declare`.
 
     `duty` is heat into the process and `power` is work into the process, both in W. Write energy
     and entropy balances on flows, not per mole, so that they hold for a stream with no flow.
@@ -44,6 +51,17 @@ class Unit(UnitModelBlockData, SingleBlock):
     CONFIG.declare(
         "property_package", ConfigValue(description="The flowsheet's package, if not given.")
     )
+    #: The names of the ports. `<n>` stands for a number, as in "outlet_<n>".
+    INLETS: Sequence[str] = ()
+    OUTLETS: Sequence[str] = ()
+    #: By keyword: the SI unit, or that and a default. A table is named like "split[component]".
+    SPECIFICATIONS: Quantities = {}
+    #: The SI unit of each further value that a result reports.
+    RESULTS: Quantities = {}
+    #: The name of a symbol in the diagram, or SVG path data to draw in a box.
+    SYMBOL: str | None = None
+    #: A "step" needs operators, an "auxiliary" does not, and a "source" is no equipment at all.
+    ROLE: str | None = None
     #: Whether components may turn into others. If not, each must balance.
     REACTS = False
     #: Whether it sets a flow, as a feed does, and so can start a loop that no feed reaches.
@@ -65,8 +83,26 @@ class Unit(UnitModelBlockData, SingleBlock):
     # What a subclass writes.
 
     def declare(self) -> None:
-        """Add the ports, variables and specifications."""
-        raise NotImplementedError
+        """Add the ports, variables and specifications: by default, just those the class lists."""
+        declared = declaration_of(type(self))
+        if not (declared.inlets or declared.outlets):
+            raise NotImplementedError(
+                f"{type(self).__name__} has no ports. List INLETS and OUTLETS, or write declare()."
+            )
+        for name in (*self.INLETS, *self.OUTLETS, *self.SPECIFICATIONS, *self.RESULTS):
+            if not name.isidentifier():
+                raise InputError(
+                    f"{self.tag}: {name!r} is not one plain name, so {type(self).__name__} must "
+                    "write declare() to add its ports and variables."
+                )
+        for name in declared.inlets:
+            self.add_inlet(name)
+        for name in declared.outlets:
+            self.add_outlet(name)
+        for value in declared.specifications:
+            self.add_specification(value.name, value.si_unit, value.default)
+        for value in declared.results:
+            self.add_variable(value.name, pyomo_unit(value.si_unit))
 
     def write_equations(self) -> None:
         """Add the equations, with `equation`, over the components that streams have `carried`."""
@@ -219,10 +255,13 @@ class Unit(UnitModelBlockData, SingleBlock):
             raise InputError(
                 f"{self.tag}: {name} sets the unit's shape and cannot change. Make a new unit."
             )
-        own_options = [name for name in self.CONFIG if name not in UnitModelBlockData.CONFIG]
-        self._specifications.set(self.tag, specifications, own_options)
+        if not specifications.keys() <= self._specifications.variables.keys():
+            refuse_unknown_keywords(type(self), self.tag, specifications)
+        self._specifications.set(self.tag, specifications, own_options(self))
 
     def build(self) -> None:
+        # First, or a misspelt option would be reported as a missing one.
+        refuse_unknown_keywords(type(self), self.tag, self._options)
         options = {name: value for name, value in self._options.items() if name in self.CONFIG}
         self.config = self.CONFIG()
         self._pb_configured = True

@@ -1,6 +1,6 @@
 """The hot and cold streams of a solved flowsheet, in segments that follow their phases."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from types import SimpleNamespace
@@ -16,7 +16,6 @@ from tearstream.costing.economics.prices import ENERGY
 from tearstream.costing.sizing.exchangers import film, process_film
 from tearstream.costing.utilities.duties import HeatDuty, utility_duties
 from tearstream.synthesis.heat.streams import HeatStream
-from tearstream.unit_models.heat.heat_exchanger import HeatExchanger
 from tearstream.unit_models.heat.profile import Side
 
 #: K. A segment is halved while its middle is further than this from the true temperature.
@@ -57,14 +56,9 @@ def flowsheet_duties(result: Result, include_exchangers: bool = False) -> list[H
     solved = {id(unit) for unit in network.units}
     duties = [duty for duty in utility_duties(network.root) if id(duty.unit) in solved]
     if include_exchangers:
-        duties += [d for u in network.units if isinstance(u, HeatExchanger) for d in sides_of(u)]
+        exchangers = (unit for unit in network.units if hasattr(type(unit), "exchanged_duties"))
+        duties += [duty for unit in exchangers for duty in unit.exchanged_duties()]
     return duties
-
-
-def sides_of(exchanger: Any) -> Iterator[HeatDuty]:
-    for path in (exchanger.hot, exchanger.cold):
-        ends, heat = (path.feed, path.product), path.sign * exchanger.heat_exchanged
-        yield HeatDuty(exchanger, path.name, heat, ends[0].temperature, ends[1].temperature, *ends)
 
 
 def segments_of(duty: HeatDuty, result: Result) -> list[HeatStream]:
