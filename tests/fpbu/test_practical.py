@@ -129,7 +129,7 @@ def test_starts_cold_at_a_corner_and_then_solves_warm(case, changes, borrow, mon
     plant.specify(**changes, machine_efficiency=0.45)
     cold = solve_cold(plant)
     assert_closed(cold)
-    monkeypatch.setattr(plant.flowsheet._engine, "_solve_cold", None)
+    monkeypatch.setattr(plant.flowsheet._engine, "_start", None)
     plant.specify(capacity=1.5 * cold.parameters.capacity, boiler_duty="1 kW")
     warm = plant.solve()
     scaled = {n: v if n.endswith("percent") else 1.5 * v for n, v in cold.figures.items()}

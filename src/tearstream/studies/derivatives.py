@@ -21,6 +21,7 @@ def find_derivatives(subject: Subject, inputs: Sequence[Input], outputs: Outputs
     subject.solve()
     result = subject.flowsheet.solve()
     engine = subject.flowsheet._engine
+    slopes_of_result = engine.tangents()
     steps, changes = [], []
     for each in inputs:
         with subject.restoring([each]):
@@ -33,7 +34,7 @@ def find_derivatives(subject: Subject, inputs: Sequence[Input], outputs: Outputs
                     subject.move([each], [each.value])
                 if subject.flowsheet._engine is not engine or not engine.is_current():
                     break
-                ends[step] = engine.specified_values()
+                ends[step] = slopes_of_result.specified_values()
         if len(ends) < 2:
             raise InputError(
                 f"There is no derivative by {each.name} here: a small change in it is refused, or "
@@ -42,8 +43,8 @@ def find_derivatives(subject: Subject, inputs: Sequence[Input], outputs: Outputs
         ahead, behind = ends
         steps.append((ahead, behind))
         changes.append((ends[ahead] - ends[behind]) / (ahead - behind))
-    engine.specified_values()
-    tangents = engine.tangents_along(np.array(changes).T, [a - b for a, b in steps])
+    slopes_of_result.specified_values()
+    tangents = slopes_of_result.along(np.array(changes).T, [a - b for a, b in steps])
     slopes = np.zeros((len(outputs), len(inputs)))
     for column, (each, (ahead, behind)) in enumerate(zip(inputs, steps, strict=True)):
         with subject.restoring([each]):

@@ -130,7 +130,7 @@ class Flowsheet(FlowsheetBlockData, SingleBlock):
     def _tangents(self, inputs: Any) -> Any:
         """For the solve that has just succeeded."""
         engine: Any = self._root()._engine
-        return engine.tangents(inputs)
+        return engine.tangents().by(inputs)
 
     def _refuse_name_in_use(self, name: str) -> None:
         if name in self.__dict__ or hasattr(type(self), name):

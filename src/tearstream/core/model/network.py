@@ -127,6 +127,17 @@ class Network:
             if link.inlet is not None:
                 add_equation(block, f"stream_{number}", _continuity(link))
 
+    def reformulate(self, outgrown: Sequence[StreamData]) -> None:
+        """Write again the equations of these streams, of their followers, and of their units."""
+        stale = set(outgrown)
+        for stream in sorted(self.streams, key=_depth):
+            if stream in stale or stream.source in stale:
+                stale.add(stream)
+                stream.formulate()
+        for unit in self.units:
+            if not stale.isdisjoint(unit._streams()):
+                unit._formulate()
+
     def owner(self, component: Any) -> str:
         """The name of the unit or other part that a variable or a constraint belongs to."""
         for block in ancestors(component):

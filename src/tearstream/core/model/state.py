@@ -24,6 +24,10 @@ class StreamData(StateBlockData):
     components in `carried` can reach it; the others are fixed at zero and appear in no equation.
     """
 
+    #: Set by `load`, if it was given more phases than the equations have room for. The next
+    #: `formulate` writes larger ones and clears it.
+    is_outgrown = False
+
     def build(self) -> None:
         super().build()
         mol_s, names = units.mol / units.s, self.params.component_list
@@ -61,6 +65,8 @@ class StreamData(StateBlockData):
     def carry(self, names: Iterable[str]) -> None:
         """Choose the components that this stream can hold."""
         wanted, before = set(names), set(self.carried)
+        # If this is interrupted, no flow that is already fixed at zero may count as carried.
+        self.__dict__["carried"] = tuple(name for name in self.carried if name in wanted)
         for name, variable in zip(self.params.names, self._flows, strict=True):
             if name not in wanted:
                 variable.fixed, variable._value = True, 0.0
@@ -79,10 +85,11 @@ class StreamData(StateBlockData):
         add_equation(block, "total_flow", self.flow_mol == total)
         if self.source is None:
             self._write_properties(block)
-            return
-        values = self.source.intensive_values(self.source_phase)
-        pairs = zip(INTENSIVE, self._intensive, values, strict=True)
-        add_equation(block, "follows", {name: own == value for name, own, value in pairs})
+        else:
+            values = self.source.intensive_values(self.source_phase)
+            pairs = zip(INTENSIVE, self._intensive, values, strict=True)
+            add_equation(block, "follows", {name: own == value for name, own, value in pairs})
+        self.__dict__["is_outgrown"] = False
 
     def intensive_values(self, phase: str | None) -> list[Any]:
         """Expressions for `INTENSIVE`, of the whole stream or of one phase."""

@@ -55,7 +55,7 @@ class Result:
     """A verified solution. Index it with a port, a unit, or the name of a stream or a unit."""
 
     def __init__(
-        self, layout: Layout, closure: Array, phases: Mapping[StreamData, Any], notes: list[str]
+        self, layout: Layout, closure: Array, phases: Mapping[int, Any], notes: list[str]
     ) -> None:
         self._layout, self._closure, self._phases, self._notes = layout, closure, phases, notes
         self._values = layout.snapshot()
@@ -126,7 +126,8 @@ class Result:
             notes.append(f"These constants are estimates, not measurements: {listed}.")
         places: dict[str, dict[str, None]] = {}
         uses: dict[Any, list[Any]] = {}
-        for stream, phases in self._phases.items():
+        for number, phases in self._phases.items():
+            stream = self._layout.network.streams[number]
             if phases is not True:
                 uses.setdefault(stream.params, []).append((self._layout.carried[stream], phases))
                 for caution in stream.params.cautions(self._layout.carried[stream], phases):

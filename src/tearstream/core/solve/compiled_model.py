@@ -116,6 +116,7 @@ class CompiledModel:
                 "Pyomo's elementary functions."
             ) from None
         self.system = system
+        self.design_specs = [spec for spec in network.design_specs if spec.met.active]
         self.unknowns = Unknowns(system, network, set())
         self.costs = Unknowns(cost_system, network, set(system.columns)) if cost_system else None
         self.total_columns = self.columns_of(stream.flow_mol for stream in network.streams)
@@ -134,8 +135,9 @@ class CompiledModel:
         return Newton(self.system, rows, columns, self._floors)
 
     def design_rows(self) -> list[int]:
-        met = {id(spec.met) for spec in self.network.design_specs}
-        return [row for row, c in enumerate(self.system.constraints) if id(c) in met]
+        """The row of each of `design_specs`."""
+        rows = {id(constraint): row for row, constraint in enumerate(self.system.constraints)}
+        return [rows[id(spec.met)] for spec in self.design_specs]
 
     def _floors(self) -> Array:
         flows = self._owner_flow @ self.zero_flows.measures()

@@ -1,15 +1,48 @@
 """How every value of a solution moves with its specifications, from the Jacobian."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from tearstream.core.errors import ConvergenceError
+from tearstream.core.results.result import Layout
+from tearstream.core.solve.convergence import Convergence
 from tearstream.solvers.newton import Newton
 from tearstream.solvers.system import Array, EquationSystem
 
 
-def find_tangents(
+class Tangents:
+    """Derivatives of the values of a result, for as long as it is its flowsheet's latest."""
+
+    def __init__(self, convergence: Convergence, layout: Layout) -> None:
+        self._convergence, self._layout = convergence, layout
+
+    def by(self, inputs: Sequence[Any]) -> Array:
+        """By these specifications."""
+        changes = np.zeros((len(self._layout.snapshot()), len(inputs)))
+        for k, variable in enumerate(inputs):
+            if id(variable) in self._layout.position:
+                changes[self._layout.position[id(variable)], k] = 1.0
+        return self.along(changes, [0.0] * len(inputs))
+
+    def along(self, changes: Array, steps: Sequence[float]) -> Array:
+        """Along directions that are differences of `specified_values` over `steps`."""
+        convergence, costs = self._convergence, self._convergence.costs
+        newtons = [convergence.newton, *([costs.newton] if costs else [])]
+        return _follow(newtons, changes, steps, is_idle=convergence.verification.is_idle())
+
+    def specified_values(self) -> Array:
+        """The result's values, with the present specifications in place of its own."""
+        model = self._convergence.model
+        model.unknowns.read_given()
+        model.system.write()
+        if model.costs:
+            model.costs.read_given()
+        return self._layout.snapshot()
+
+
+def _follow(
     newtons: Sequence[Newton], changes: Array, steps: Sequence[float], *, is_idle: bool
 ) -> Array:
     """Fill in the unknowns of `changes`: a row for each of a result's values, by each direction.

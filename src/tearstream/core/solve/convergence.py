@@ -1,0 +1,171 @@
+"""Newton's method and sequential passes in turn, on equations that grow when the streams do."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tearstream.core.errors import ConvergenceError, TearstreamError
+from tearstream.core.model.network import Network
+from tearstream.core.solve.compiled_model import CompiledModel
+from tearstream.core.solve.cost_equations import CostEquations
+from tearstream.core.solve.sequential import Sequence
+from tearstream.core.solve.verification import Verification
+from tearstream.solvers.newton import Newton
+from tearstream.solvers.system import Array, EquationSystem
+
+#: How often one attempt may change phases and other switches.
+_SWITCH_ROUNDS = 8
+#: How often one stream may outgrow its equations, in a row.
+_MOST_GROWTH = 3
+
+
+class Point(NamedTuple):
+    """The values and switches of one compiled system."""
+
+    system: EquationSystem
+    x: Array
+    p: Array
+
+
+class Convergence:
+    """Moves a flowsheet's values to a verified solution.
+
+    Any pass may lead to a new compile, so keep no `model` or `newton` across one.
+    """
+
+    model: CompiledModel
+    newton: Newton
+    verification: Verification
+    costs: CostEquations | None
+
+    def __init__(self, network: Network, sequence: Sequence) -> None:
+        self.network, self.sequence = network, sequence
+        self.is_compiled = False
+        #: Still true after an error, if that left the equations half written.
+        self.is_rewriting = False
+        #: The best explanation so far of why there is no solution.
+        self.reason: TearstreamError | None = None
+        #: Where Newton's method last gave up.
+        self.last_try: Point | None = None
+
+    def compile(self) -> None:
+        """Compile the equations as they stand, and start from the values of the last pass."""
+        self.is_compiled, self.last_try = False, None
+        model = self.model = CompiledModel(self.network)
+        self.verification = Verification(model)
+        self.costs = CostEquations(model.costs) if model.costs else None
+        self.is_compiled = True
+        self.read_specifications()
+        self._take_start()
+
+    def read_specifications(self) -> None:
+        """Take their values. If other variables are specified now, check them against the rest."""
+        try:
+            is_changed = self.model.unknowns.refresh()
+        except TearstreamError:
+            self.network.check_specifications()  # a unit's own account is the clearer one
+            raise
+        if is_changed:
+            self.newton = self.model.newton()
+            self.network.check_specifications()
+
+    def run_passes(self, passes: int, tolerance: float, *, afresh: bool = False) -> None:
+        self.sequence.run(passes, tolerance, afresh=afresh)
+        self._after_passes()
+
+    def run_charged(self, passes: int, tolerance: float) -> None:
+        self.sequence.run_charged(passes, tolerance)
+        self._after_passes()
+
+    def rewind_design_specs(self) -> None:
+        for spec in self.network.design_specs:
+            spec.vary._value = spec._start
+
+    def converge(
+        self, *, iterations: int = 40, design_specs: bool = True, misses: Array | None = None
+    ) -> bool:
+        """Newton's method, repeated until the phases and switches it assumed are the right ones.
+
+        The design specifications can be off, or be asked to miss their targets by `misses`.
+        Otherwise the solution is the one asked for, so a physical limit that it meets is raised.
+        """
+        is_final = design_specs and misses is None
+        for _ in range(_SWITCH_ROUNDS):
+            if not self._solve_equations(iterations, design_specs, misses):
+                return False
+            system, verification = self.model.system, self.verification
+            holds, negative = verification.check_solution()
+            beyond = [error for spec in self.network.design_specs if (error := spec.clip())]
+            if holds and not negative and not beyond:
+                imbalance = verification.check_balances()
+                self.reason = imbalance or self.reason
+                return imbalance is None
+            switches = system.p.copy()
+            self.run_passes(1, 0.0)
+            fault = next(iter([*beyond, *self.sequence.limits]), None)
+            is_same_system = self.model.system is system
+            if is_same_system and (holds or np.array_equal(switches, system.p)):
+                if fault and is_final and holds:
+                    raise fault
+                if fault or negative:
+                    # With the wrong phases, a negative flow says nothing about the plant.
+                    self.reason = fault or (negative if holds else self.reason)
+                    return False
+            self.reason = fault or self.reason
+        return False
+
+    def point(self) -> Point:
+        system = self.model.system
+        return Point(system, system.x.copy(), system.p.copy())
+
+    def return_to(self, point: Point) -> None:
+        point.system.restore(point.x, point.p)
+        if point.system is self.model.system:
+            self.model.zero_flows.note_pass()
+        else:
+            self.run_passes(1, 0.0)  # for the variables that were written since
+
+    def _solve_equations(self, iterations: int, design_specs: bool, misses: Array | None) -> bool:
+        model, system = self.model, self.model.system
+        newton = self.newton if design_specs else model.newton(design_specs=False)
+        start = system.x.copy()
+        if misses is not None:
+            newton.offset[model.design_rows()] = misses
+        try:
+            is_solved = newton.solve(degenerate=self.verification.is_idle(), iterations=iterations)
+        finally:
+            newton.offset[:] = 0.0
+        if not is_solved:
+            self.last_try = self.point()
+            system.x[:] = start
+        return is_solved
+
+    def _after_passes(self) -> None:
+        if any(stream.is_outgrown for stream in self.network.streams):
+            self._make_room()
+        elif self.is_compiled:
+            self._take_start()
+
+    def _make_room(self) -> None:
+        """Write larger equations for the outgrown streams, and give those start values."""
+        was_compiled, streams = self.is_compiled, self.network.streams
+        self.is_compiled, self.is_rewriting = False, True
+        growth = dict.fromkeys(streams, 0)
+        while outgrown := [stream for stream in streams if stream.is_outgrown]:
+            for stream in outgrown:
+                growth[stream] += 1
+                if growth[stream] > _MOST_GROWTH:
+                    raise ConvergenceError(
+                        f"{self.network.owner(stream)}: a stream has more phases than its property "
+                        "package can write equations for. Use a package that allows them."
+                    )
+            self.network.reformulate(outgrown)
+            self.sequence.run(1, 0.0)
+        if was_compiled:
+            self.compile()
+        self.is_rewriting = False
+
+    def _take_start(self) -> None:
+        self.model.unknowns.read_all()
+        self.model.zero_flows.note_pass()
+        self.newton.forget()

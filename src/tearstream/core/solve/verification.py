@@ -1,0 +1,58 @@
+"""Whether a solution of the equations is also a state of the plant."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from tearstream.core.errors import ConvergenceError, InfeasibleError
+from tearstream.core.model.unit import Unit
+from tearstream.core.solve.balances import Balances
+from tearstream.core.solve.compiled_model import CompiledModel
+from tearstream.solvers.system import Array
+
+
+class Verification:
+    """Repeats the stability tests and sums the balances, and keeps what it last found."""
+
+    #: Rows of (mass, elements, energy) errors, for each unit and then for the flowsheet.
+    closure: Array
+
+    def __init__(self, model: CompiledModel) -> None:
+        self._model, self._balances = model, Balances(model)
+        streams = model.network.streams
+        self._flashed = {k: stream for k, stream in enumerate(streams) if stream.source is None}
+        self._is_flashed = np.array([stream.source is None for stream in streams])
+        #: What `check_phases` gave, by the number of each stream that has phase equations.
+        self.phases: dict[int, Any] = {}
+
+    def is_idle(self) -> bool:
+        """Whether a stream has no flow, which leaves its state undetermined."""
+        return bool((self._model.zero_flows.empty & self._is_flashed).any())
+
+    def check_solution(self) -> tuple[bool, InfeasibleError | None]:
+        """Clear round-off and write the values to the model.
+
+        Returns whether all phases, switches and zero flows hold, and any negative flow.
+        """
+        model = self._model
+        holds = model.zero_flows.holds()
+        negative = self._balances.clear_round_off()
+        model.system.write()
+        self.phases = {k: stream.check_phases() for k, stream in self._flashed.items()}
+        units = model.network.units
+        switches_hold = all(self.phases.values()) and all(unit.switches_hold() for unit in units)
+        return holds and switches_hold, negative
+
+    def check_balances(self) -> ConvergenceError | None:
+        try:
+            self.closure = self._balances.check()
+        except ConvergenceError as error:
+            return error
+        return None
+
+
+def verify_units(units: Sequence[Unit]) -> list[str]:
+    """Raise what a unit finds unphysical, and return their warnings."""
+    doubts = [doubt for unit in units for doubt in unit._specifications.doubts.values()]
+    return doubts + [f"{unit.tag}: {note}" for unit in units for note in unit.verify()]
