@@ -16,6 +16,7 @@ from tearstream.costing.equipment.methods import (
     method_for,
     plugin_methods,
 )
+from tearstream.costing.equipment.roles import role_of
 from tearstream.costing.equipment.sized_equipment import (
     ForeignEntry,
     Remarks,
@@ -144,7 +145,7 @@ class EquipmentList:
                 survey.foreign.append(ForeignEntry(block, path, factor))
             elif block is not None and not self._is_foreign(unit) and block.entries:
                 survey.entries.extend(block.entries)
-            elif not any(base.__name__ == "Feed" for base in type(unit).__mro__):
+            elif role_of(unit) != "source":
                 (survey.free if self._sizing_of(unit, path) else survey.uncosted).append(path)
         return survey
 

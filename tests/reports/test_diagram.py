@@ -217,7 +217,8 @@ def test_a_half_built_flowsheet_draws_itself_and_still_solves():
 
 
 def test_only_a_unit_of_unknown_build_is_a_plain_block():
-    plain = {kind for kind in ts.unit_models.__all__ if symbol_for(kind) is BLOCK}
+    symbols = {name: getattr(getattr(ts, name), "SYMBOL", None) for name in ts.unit_models.__all__}
+    plain = {name for name, symbol in symbols.items() if symbol_for(symbol or "box") is BLOCK}
     assert plain == {"FunctionUnit", "PowerLaw"}
 
 

@@ -6,6 +6,8 @@ from pyomo.environ import units
 
 from tearstream.core.model.declaration import declaration_of, fits
 
+ONLY_BY_OPTION = {("Pipe", "duty")}
+
 
 def depth(value):
     return 1 + max(map(depth, value.values()), default=0) if isinstance(value, dict) else 0
@@ -50,4 +52,8 @@ def undeclared(unit, result):
             faults.append(f"{name} is reported in {reported.symbols[name]!r}")
         elif depth(value) != len(entry.indices):
             faults.append(f"{name} has {depth(value)} indices")
+    for entry in declared.results:
+        is_optional = "<" in entry.name or (type(unit).__name__, entry.name) in ONLY_BY_OPTION
+        if entry.name not in reported.values and not is_optional:
+            faults.append(f"{entry.name} is not reported")
     return faults

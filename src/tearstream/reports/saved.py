@@ -76,6 +76,7 @@ class SavedResult:
         plain = {name: vars(stream) for name, stream in streams_in(self.data).items()}
         self.streams = TypeAdapter(dict[str, StreamResult]).validate_python(plain)
         self.closure = TypeAdapter(Closure).validate_python(self.data["closure"])
+        TypeAdapter(dict[str, str]).validate_python(self.data.get("unit_symbols", {}))
         for tag, unit in units_in(self.data).items():
             self.units[tag] = replace(unit, values=_numbered(unit.values))
 

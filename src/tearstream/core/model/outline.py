@@ -1,7 +1,7 @@
 """A flowsheet's structure as plain data, solved or not."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pyomo.environ import Block
@@ -51,7 +51,18 @@ def outline(sheets: Sequence[Any]) -> dict[str, Any]:
         for port in getattr(part, "_inlets", ()):
             if not part.component(port).arcs():
                 add(f"{tag}.{port}", None, None, tag, port)
-    return {"streams": streams, "units": units, "plant_areas": area_titles(sheets)}
+    return {
+        "streams": streams,
+        "units": units,
+        "plant_areas": area_titles(sheets),
+        "unit_symbols": unit_symbols({tag: part for part, tag in tags.items() if tag in units}),
+    }
+
+
+def unit_symbols(units: Mapping[str, Any]) -> dict[str, str]:
+    """By tag, for the units that declare one."""
+    declared = {tag: getattr(type(unit), "SYMBOL", None) for tag, unit in units.items()}
+    return {tag: str(symbol) for tag, symbol in declared.items() if symbol is not None}
 
 
 def area_titles(sheets: Sequence[Any]) -> dict[str, str | None]:

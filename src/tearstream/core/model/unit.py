@@ -83,7 +83,10 @@ class Unit(UnitModelBlockData, SingleBlock):
     # What a subclass writes.
 
     def declare(self) -> None:
-        """Add the ports, variables and specifications: by default, just those the class lists."""
+        """Add the ports, variables and specifications: by default, just those the class lists.
+
+        The stream of a sole inlet is then `feed`, and that of a sole outlet `product`.
+        """
         declared = declaration_of(type(self))
         if not (declared.inlets or declared.outlets):
             raise NotImplementedError(
@@ -95,14 +98,15 @@ class Unit(UnitModelBlockData, SingleBlock):
                     f"{self.tag}: {name!r} is not one plain name, so {type(self).__name__} must "
                     "write declare() to add its ports and variables."
                 )
-        for name in declared.inlets:
-            self.add_inlet(name)
-        for name in declared.outlets:
-            self.add_outlet(name)
+        feeds = [self.add_inlet(name) for name in declared.inlets]
+        products = [self.add_outlet(name) for name in declared.outlets]
         for value in declared.specifications:
             self.add_specification(value.name, value.si_unit, value.default)
         for value in declared.results:
             self.add_variable(value.name, pyomo_unit(value.si_unit))
+        for name, streams in (("feed", feeds), ("product", products)):
+            if len(streams) == 1 and not hasattr(self, name):
+                self.keep(**{name: streams[0]})
 
     def write_equations(self) -> None:
         """Add the equations, with `equation`, over the components that streams have `carried`."""

@@ -57,10 +57,10 @@ def box_of(node: Node, returning: set[Edge]) -> Box:
     if node.kind == ENTRY:
         return _entry(node)
     side = second_side(node)
-    room_below = {"Mixer": min(1, len(node.inlets) - 1), AREA: 3}.get(node.kind, 0)
+    room_below = {"mixer": min(1, len(node.inlets) - 1), AREA: 3}.get(node.kind, 0)
     below = [side[0]] if side else [e for e in node.inlets if e in returning][:room_below]
     inlets = [edge for edge in node.inlets if edge not in below]
-    symbol = symbol_for(node.kind)
+    symbol = symbol_for(node.symbol)
     outlets = sorted(node.outlets, key=lambda edge: _lowness(edge, edge in returning))
     if side:
         outlets.sort(key=lambda edge: edge is not side[1])
@@ -76,7 +76,7 @@ def box_of(node: Node, returning: set[Edge]) -> Box:
     reach = max(map(abs, [*slots, *on_side]), default=0)
     w, h = symbol.half_width, symbol.half_height
     if reach:
-        h = max(h, reach + (6 if node.kind == "Mixer" else 12))
+        h = max(h, reach + (6 if node.kind == "mixer" else 12))
     box = Box(symbol.outline(w, h), symbol.detail(w, h))
     box.cover(-w - 2, -h - 2, w + 2, h + 4)
     tag = [] if inside else [(line, "bold") for line in wrap(node.label, "bold", most=2)]
@@ -95,7 +95,7 @@ def box_of(node: Node, returning: set[Edge]) -> Box:
     box.inlets = {e: [(box.left - GRID, y), (-w, y)] for e, y in zip(inlets, slots, strict=True)}
     for number, edge in enumerate(below):
         x = GRID * (len(below) - 1 - 2 * number)
-        box.inlets[edge] = [(x, box.bottom + GRID), (x, h // 2 if node.kind == "Mixer" else h)]
+        box.inlets[edge] = [(x, box.bottom + GRID), (x, h // 2 if node.kind == "mixer" else h)]
     return box
 
 
@@ -151,11 +151,11 @@ def _levels(edges: list[Edge], labels: list[_Lines], symbol: Symbol, is_crossed:
 def _lowness(edge: Edge, returns: bool) -> tuple[float, ...]:
     """Gas leaves above liquid. Where that means nothing, the main stream goes first."""
     node = edge.source
-    if node.kind in (AREA, "Splitter"):
+    if node.kind in (AREA, "splitter"):
         return returns, edge.target is None, -edge.flow.weight
     port = edge.flow.from_port
     named = port.startswith(_BOTTOM_PORTS) - port.startswith(_TOP_PORTS)
-    return named, 0 if node.kind.endswith("Turbine") else -round(edge.flow.vapor_fraction, 1)
+    return named, 0 if node.kind == "turbine" else -round(edge.flow.vapor_fraction, 1)
 
 
 def _label(edge: Edge) -> _Lines:

@@ -8,6 +8,7 @@ AREA, ENTRY = "<area>", "<entry>"
 
 @dataclass(eq=False)
 class Node:
+    #: `AREA`, `ENTRY`, or the symbol that decides how its streams are laid out.
     kind: str
     label: str
     #: Smaller text under the label.
@@ -15,6 +16,7 @@ class Node:
     hover: str = ""
     #: The unit that it stands for, if any.
     tag: str | None = None
+    symbol: str = "box"
     inlets: list["Edge"] = field(default_factory=list, repr=False)
     outlets: list["Edge"] = field(default_factory=list, repr=False)
 
@@ -59,7 +61,7 @@ def entries_of(node: Node) -> list[Node]:
 
 def second_side(node: Node) -> tuple[Edge, Edge] | None:
     """Of a two-stream exchanger, the inlet and outlet of the side that matters less."""
-    if not (node.kind.endswith("Exchanger") and len(node.inlets) == len(node.outlets) == 2):
+    if not (node.kind == "exchanger" and len(node.inlets) == len(node.outlets) == 2):
         return None
     inlet = min(node.inlets, key=lambda edge: edge.flow.weight)
     side = inlet.flow.to_port.replace("inlet", "outlet")

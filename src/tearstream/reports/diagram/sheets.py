@@ -9,6 +9,7 @@ from tearstream.core.quantities.display import Display
 from tearstream.reports.diagram.flows import bundle, flow_of
 from tearstream.reports.diagram.graph import AREA, ENTRY, Edge, Flow, Node, Sheet
 from tearstream.reports.diagram.sequence import cut, in_flow_order
+from tearstream.reports.diagram.undeclared import guess_symbol
 
 #: About what fills a printed page. A larger area takes several sheets.
 _MOST_NODES = 28
@@ -30,14 +31,18 @@ def sheets_of(data: Mapping[str, Any], display: Display) -> list[Sheet]:
     ]
     area_of = {tag: unit["plant_area"] or "" for tag, unit in units.items()}
     areas: dict[str, dict[str, Node]] = {name: {} for name in titles}
-    for tag, unit in units.items():
-        node = Node(unit["kind"], tag, hover=f"{tag}\n{unit['kind']}", tag=tag)
+    symbols, fed = data.get("unit_symbols", {}), {link.target for link in links}
+    unit_nodes = {
+        tag: _unit_node(tag, unit["kind"], symbols.get(tag), has_inlet=tag in fed)
+        for tag, unit in units.items()
+    }
+    for tag, node in unit_nodes.items():
         areas.setdefault(area_of[tag], {})[tag] = node
     areas = {name: nodes for name, nodes in areas.items() if nodes}
     sheets = []
     if len(areas) > 1:
         blocks = {name: Node(AREA, name or "Other", titles.get(name) or "") for name in areas}
-        overview = _between_areas(links, area_of, units)
+        overview = _between_areas(links, area_of, unit_nodes)
         sheets += _split(titles.get("") or "Overview", blocks, overview, {})
     for name, nodes in areas.items():
         title = f"{name} {titles.get(name) or ''}".strip()
@@ -48,12 +53,19 @@ def sheets_of(data: Mapping[str, Any], display: Display) -> list[Sheet]:
     return sheets
 
 
+def _unit_node(tag: str, class_name: str, declared: str | None, *, has_inlet: bool) -> Node:
+    kind, symbol = (declared, declared) if declared else guess_symbol(class_name)
+    if kind == "feed" and has_inlet:  # a feed becomes a flag, which no stream can enter
+        kind = "box"
+    return Node(kind, tag, hover=f"{tag}\n{class_name}", tag=tag, symbol=symbol)
+
+
 def _between_areas(
-    links: Sequence[_Link], area_of: Mapping[str, str], units: Mapping[str, Any]
+    links: Sequence[_Link], area_of: Mapping[str, str], units: Mapping[str, Node]
 ) -> list[_Link]:
     grouped = defaultdict(list)
     for flow, source, target in links:
-        is_feed = source is not None and source in units and units[source]["kind"] == "Feed"
+        is_feed = source is not None and source in units and units[source].kind == "feed"
         start = None if is_feed or source is None else area_of.get(source)
         end = None if target is None else area_of.get(target)
         if start != end and flow.weight > 0:
@@ -105,12 +117,12 @@ def _join(
     for node in nodes.values():
         node.inlets, node.outlets = [], []
         if node.kind == ENTRY:
-            node.kind, node.label, node.note = "Feed", node.note, ""
+            node.kind, node.label, node.note = "feed", node.note, ""
     for flow, source, target in links:
         if source in nodes:
             start, end = nodes[source], nodes.get(target)
             Edge(flow, start, end, "" if end else place("to", target))
-            if start.kind == "Feed" and end:
+            if start.kind == "feed" and end:
                 start.kind, start.label, start.note = ENTRY, flow.name, start.label
                 start.hover = flow.hover
         elif target in nodes:

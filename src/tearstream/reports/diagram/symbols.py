@@ -1,7 +1,11 @@
 """Equipment symbols, as SVG paths about the origin that stretch to take more streams."""
 
+import re
+import warnings
 from collections.abc import Callable
 from typing import NamedTuple
+
+from tearstream.core.errors import InputWarning, suggest
 
 #: From half the width and half the height.
 Outline = Callable[[int, int], str]
@@ -95,39 +99,53 @@ def _tower(w: int, h: int) -> str:
     return f"M-13 {-h}H13Q10 {-h // 2} {w} 0V{h}H{-w}V0Q-10 {-h // 2} -13 {-h}Z"
 
 
-#: By the end of a unit's class name; the first that fits is taken.
-_SYMBOLS = {
-    ("Feed",): Symbol(12, 9, lambda w, h: f"M{-w} {-h}H4L{w} 0L4 {h}H{-w}Z"),
-    ("Mixer",): Symbol(10, 12, lambda w, h: f"M{-w} {-h}L{w} 0L{-w} {h}Z"),
-    ("Splitter",): Symbol(6, 6, _round, upright=True),
-    ("Exchanger",): Symbol(17, 17, _round, _coil),
-    ("Heater",): Symbol(15, 15, _round, _heat_arrow(1)),
-    ("Cooler",): Symbol(15, 15, _round, _heat_arrow(-1)),
-    ("Pump",): Symbol(13, 13, _round, _pump),
-    ("MultistageCompressor",): Symbol(20, 18, _taper(0, 10), lambda w, h: "M-7 -15V15M7 -11V11"),
-    ("Compressor", "PressureChanger"): Symbol(16, 18, _taper(0, 10)),
-    ("Turbine",): Symbol(20, 22, _taper(14, 0)),
-    ("Valve",): Symbol(13, 8, lambda w, h: f"M{-w} {-h}L{w} {h}V{-h}L{-w} {h}Z"),
-    ("Pipe",): Symbol(20, 4, _box, lambda w, h: f"M{-w} -8V8M{w} -8V8"),
-    ("Column",): Symbol(15, 42, _vessel, _trays, upright=True),
-    ("Decanter",): Symbol(24, 14, _lying, lambda w, h: f"M{-w} 0H10V{h}", upright=True),
-    ("Flash",): Symbol(15, 26, _vessel, _level, upright=True),
-    ("Separator",): Symbol(15, 26, _vessel, lambda w, h: f"M{-w} 12L{w} -12", upright=True),
-    ("PSA",): Symbol(15, 28, _vessel, lambda w, h: f"{_bed(w, h)}M0 {11 - h}V{h - 11}", True),
-    ("CSTR", "BatchVessel"): Symbol(19, 24, _vessel, _stirrer),
-    ("PFR",): Symbol(26, 13, _lying, _tubes),
-    ("Reactor",): Symbol(18, 30, _vessel, _bed),
-    ("Combustor", "Boiler", "Reformer"): Symbol(19, 26, _firebox, _flame),
-    ("Tank",): Symbol(20, 20, _roofed, lambda w, h: f"M{-w} {8 - h}H{w}"),
-    ("Dryer",): Symbol(24, 16, _box, lambda w, h: f"M-14 {-h}l8 {2 * h}M6 {-h}l8 {2 * h}"),
-    ("CoolingTower",): Symbol(22, 26, _tower, lambda w, h: f"M{-w} {h - 8}H{w}", upright=True),
-    ("ClosedLoop",): Symbol(7, 7, _box),
-}
 BLOCK = Symbol(20, 16, _box)
+#: What a unit may name as its `SYMBOL`.
+_SYMBOLS = {
+    "feed": Symbol(12, 9, lambda w, h: f"M{-w} {-h}H4L{w} 0L4 {h}H{-w}Z"),
+    "mixer": Symbol(10, 12, lambda w, h: f"M{-w} {-h}L{w} 0L{-w} {h}Z"),
+    "splitter": Symbol(6, 6, _round, upright=True),
+    "exchanger": Symbol(17, 17, _round, _coil),
+    "heater": Symbol(15, 15, _round, _heat_arrow(1)),
+    "cooler": Symbol(15, 15, _round, _heat_arrow(-1)),
+    "pump": Symbol(13, 13, _round, _pump),
+    "multistage_compressor": Symbol(20, 18, _taper(0, 10), lambda w, h: "M-7 -15V15M7 -11V11"),
+    "compressor": Symbol(16, 18, _taper(0, 10)),
+    "turbine": Symbol(20, 22, _taper(14, 0)),
+    "valve": Symbol(13, 8, lambda w, h: f"M{-w} {-h}L{w} {h}V{-h}L{-w} {h}Z"),
+    "pipe": Symbol(20, 4, _box, lambda w, h: f"M{-w} -8V8M{w} -8V8"),
+    "column": Symbol(15, 42, _vessel, _trays, upright=True),
+    "decanter": Symbol(24, 14, _lying, lambda w, h: f"M{-w} 0H10V{h}", upright=True),
+    "drum": Symbol(15, 26, _vessel, _level, upright=True),
+    "separator": Symbol(15, 26, _vessel, lambda w, h: f"M{-w} 12L{w} -12", upright=True),
+    "adsorber": Symbol(15, 28, _vessel, lambda w, h: f"{_bed(w, h)}M0 {11 - h}V{h - 11}", True),
+    "stirred_tank": Symbol(19, 24, _vessel, _stirrer),
+    "tubes": Symbol(26, 13, _lying, _tubes),
+    "packed_bed": Symbol(18, 30, _vessel, _bed),
+    "furnace": Symbol(19, 26, _firebox, _flame),
+    "tank": Symbol(20, 20, _roofed, lambda w, h: f"M{-w} {8 - h}H{w}"),
+    "dryer": Symbol(24, 16, _box, lambda w, h: f"M-14 {-h}l8 {2 * h}M6 {-h}l8 {2 * h}"),
+    "cooling_tower": Symbol(22, 26, _tower, lambda w, h: f"M{-w} {h - 8}H{w}", upright=True),
+    "closed_loop": Symbol(7, 7, _box),
+    "box": BLOCK,
+}
+_PATH_DATA = re.compile(r"M[-+.,\s\dMLHVCSQTAZmlhvcsqtaz]*")
 
 
-def symbol_for(kind: str) -> Symbol:
-    return next((symbol for names, symbol in _SYMBOLS.items() if kind.endswith(names)), BLOCK)
+def symbol_for(name: str) -> Symbol:
+    """`name` is that of a symbol, or SVG path data to draw in a box."""
+    if name in _SYMBOLS:
+        return _SYMBOLS[name]
+    if _PATH_DATA.fullmatch(name):
+        return BLOCK._replace(detail=lambda w, h: name)
+    # Not an error: the name may come from a later release, and the rest of a report is still good.
+    warnings.warn(
+        f"A unit's SYMBOL is {name!r}, which is neither a symbol nor SVG path data, so a box is "
+        f"drawn. {suggest(name, _SYMBOLS, most=len(_SYMBOLS))}",
+        InputWarning,
+        stacklevel=2,
+    )
+    return BLOCK
 
 
 def flag(left: float, middle: float, width: float, half_height: float) -> str:
