@@ -1,20 +1,18 @@
 """Checks of a hydrogen problem that span several of its tables."""
 
 from collections import Counter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from tearstream.core.inputs.schema import Fault, find_name
+from tearstream.synthesis.hydrogen.problem_tables import ProblemTables
 from tearstream.synthesis.hydrogen.sections import Purifier, Sink, Source, nm3_h
-
-if TYPE_CHECKING:
-    from tearstream.synthesis.hydrogen.problem import HydrogenProblem
 
 MOST_PAIRS = 10_000
 _DOLLARS = {"usd", "$", "us$", "dollar", "dollars", "us dollar", "us dollars"}
 _LEAP_YEAR = 366 * 86400
 
 
-def check_sites(problem: "HydrogenProblem") -> None:
+def check_sites(problem: ProblemTables) -> None:
     if not problem.sinks:
         raise Fault("is empty. Add at least one sink.", "sinks")
     taken = {name.casefold() for name in (*problem.sources, *problem.sinks)}
@@ -42,7 +40,7 @@ def check_sites(problem: "HydrogenProblem") -> None:
             raise Fault(f"is missing. {fix}", "pipe", "pressure")
 
 
-def resolve_names(problem: "HydrogenProblem") -> dict[str, Any]:
+def resolve_names(problem: ProblemTables) -> dict[str, Any]:
     """The tables that refer to sites, with each name spelt as its site is."""
     purifiers = [purifier.name for purifier in problem.purifiers]
     origins = [*problem.sources, *purifiers]
@@ -79,7 +77,7 @@ def resolve_names(problem: "HydrogenProblem") -> dict[str, Any]:
     }
 
 
-def check_settings(problem: "HydrogenProblem") -> None:
+def check_settings(problem: ProblemTables) -> None:
     if problem.hours > _LEAP_YEAR:
         raise Fault(f"is {problem.hours / 3600:g} h. A year has at most 8784 h.", "hours")
     if problem.purifiers and problem.psa is None:
@@ -95,7 +93,7 @@ def check_settings(problem: "HydrogenProblem") -> None:
     _check_lines(problem)
 
 
-def _check_exchange_rate(problem: "HydrogenProblem") -> None:
+def _check_exchange_rate(problem: ProblemTables) -> None:
     costs = {
         "pipe.fixed_cost": problem.pipe.fixed_cost,
         "pipe.cost_per_km": problem.pipe.cost_per_km,
@@ -111,7 +109,7 @@ def _check_exchange_rate(problem: "HydrogenProblem") -> None:
         )
 
 
-def _check_lines(problem: "HydrogenProblem") -> None:
+def _check_lines(problem: ProblemTables) -> None:
     sent: Counter[str] = Counter()
     received: Counter[str] = Counter()
     for number, line in enumerate(problem.existing):
@@ -137,7 +135,7 @@ def _check_lines(problem: "HydrogenProblem") -> None:
 
 
 def _sites(
-    problem: "HydrogenProblem",
+    problem: ProblemTables,
 ) -> list[tuple[tuple[str, str | int], Source | Sink | Purifier]]:
     return [
         *((("sources", name), site) for name, site in problem.sources.items()),
