@@ -6,6 +6,7 @@ from typing import Any
 
 from pyomo.core.expr.visitor import identify_variables
 
+from tearstream.core.errors import InputError
 from tearstream.costing.economics.items import Emission, Flow, PlantAccounts
 from tearstream.costing.economics.prices import MOLES
 from tearstream.costing.utilities.duties import units_of
@@ -15,6 +16,11 @@ _CO2 = {"C": 1, "O": 2}
 
 def boundary_links(flowsheet: Any, result: Any) -> tuple[list[Any], list[Any]]:
     """The links that come in from a feed or another area, and those that go out."""
+    if result._layout.network.root is not flowsheet._root():
+        raise InputError(
+            "The result is of another flowsheet, or of a copy. Give one from this flowsheet's own "
+            "solve()."
+        )
     units, links = units_of(flowsheet), result._layout.network.links
     inside = {id(unit) for unit in units if unit._inlets}
     feeds = [link for link in links if id(link.target) in inside and id(link.source) not in inside]

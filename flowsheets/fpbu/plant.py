@@ -6,6 +6,7 @@ from typing import Any
 
 import tearstream as ts
 from tearstream.core.errors import InfeasibleError, TearstreamError
+from tearstream.core.model.copying import copy_model, dump_model, load_model
 from tearstream.core.quantities import Quantity
 from tearstream.flowsheets.fpbu import (
     a100_drying,
@@ -120,6 +121,23 @@ class Plant:
         from tearstream.flowsheets.fpbu.studies import PlantSubject
 
         return PlantSubject(self)
+
+    def __copy__(self) -> "Plant":
+        plant = object.__new__(type(self))
+        vars(plant).update(vars(self))
+        return plant
+
+    def __deepcopy__(self, memo: dict[Any, Any]) -> "Plant":
+        plant = object.__new__(type(self))
+        vars(plant).update(copy_model(vars(self), self.flowsheet, memo))
+        return plant
+
+    def __getstate__(self) -> bytes:
+        """In one piece with the flowsheet, whose units and variables it refers to."""
+        return dump_model(vars(self), self.flowsheet)
+
+    def __setstate__(self, state: bytes) -> None:
+        vars(self).update(load_model(state))
 
     def __repr__(self) -> str:
         return repr(self._parameters).replace("Parameters", "Plant", 1)

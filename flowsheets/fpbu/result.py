@@ -72,6 +72,14 @@ class PlantResult:
             "notes": list(self.economics.notes),
         }
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The figures take the place of the plant's expressions for them."""
+        known = {"figures": dict(self.figures), "warnings": self.warnings}
+        return vars(self) | known | {"_mass": {}, "_energy": {}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, figures=MappingProxyType(state["figures"]))
+
     def _repr_svg_(self) -> str:
         return draw(self.flowsheet.to_dict())
 

@@ -13,6 +13,7 @@ from pyomo.environ import units
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError, SpecificationError, suggest
 from tearstream.core.idaes.blocks import SingleBlock
+from tearstream.core.model.copying import dump_model, load_model
 from tearstream.core.model.material import Material
 from tearstream.core.quantities import Quantity, to_fractions, to_si
 from tearstream.core.quantities.plausibility import doubt
@@ -78,6 +79,16 @@ class PropertyPackage(PhysicalParameterBlock, SingleBlock):
         self._positions = {name: position for position, name in enumerate(self.names)}
         self._mixtures: dict[tuple[str, ...], Mixture] = {}
         self.construct()
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        if self.parent_block() is not None:
+            return super().__reduce_ex__(protocol)
+        return load_model, (dump_model(self, self),)
+
+    def __getstate__(self) -> list[Any]:
+        """The numeric models are made again on demand."""
+        *slots, attributes = super().__getstate__()
+        return [*slots, attributes | {"_mixtures": {}}]
 
     def fluid_model(self, fluids: Sequence[Component]) -> Any:
         """The numeric model of some of this package's fluids."""

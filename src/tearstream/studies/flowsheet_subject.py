@@ -102,9 +102,8 @@ class FlowsheetSubject(Subject):
 
 def parts_of(result: Result) -> dict[str, Callable[[], Any]]:
     """Each stream and unit by name, read only if it is asked for."""
-    network = result._layout.network
-    streams = {link.name: partial(result._stream, link.stream) for link in network.links}
-    return streams | {unit.tag: partial(result._unit, unit) for unit in network.units}
+    names = [*result._contents.pipes, *result._contents.units]
+    return {name: partial(result.__getitem__, name) for name in names}
 
 
 def _unit_levers(unit: Any) -> Iterator[tuple[str, _Lever]]:

@@ -62,8 +62,15 @@ def fresh_equations(owner: Any) -> Any:
     """Give a block an empty sub-block `equations`, in place of any that it had."""
     if owner.component("equations") is not None:
         owner.del_component("equations")
-    owner.add_component("equations", Block())
-    return owner.component("equations")
+    block = Block()
+    block._is_generated = True
+    owner.add_component("equations", block)
+    return block
+
+
+def is_generated(component: Any) -> bool:
+    """Whether this is a block that `fresh_equations` made."""
+    return "_is_generated" in getattr(component, "__dict__", ())
 
 
 def add_equation(block: Any, name: str, equation: Any) -> None:
@@ -93,7 +100,8 @@ def own_variables(block: Any) -> Iterator[Any]:
 
 def ancestors(component: Any) -> Iterator[Any]:
     """The blocks around a component, from the nearest outwards."""
-    block = component.parent_block()
+    # An entry of a deleted table has lost even its table.
+    block = None if component.parent_component() is None else component.parent_block()
     while block is not None:
         yield block
         block = block.parent_block()

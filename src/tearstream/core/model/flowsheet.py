@@ -1,17 +1,20 @@
 """The flowsheet: units, the streams between them, and `solve`."""
 
 from typing import Any
+from uuid import uuid4
 
 from idaes.core import FlowsheetBlockData, PhysicalParameterBlock
 from pyomo.environ import Block
-from pyomo.network import Arc
+from pyomo.network import Arc, Port
 
 from tearstream.core.errors import InputError, SpecificationError
 from tearstream.core.idaes.blocks import SingleBlock, ancestors, quiet_construction
+from tearstream.core.model.copying import copy_model, dump_model, load_model
 from tearstream.core.model.design_spec import DesignSpec
 from tearstream.core.model.drawing import draw
 from tearstream.core.model.network import Connection, describe_port, is_inlet, stream_of
 from tearstream.core.model.outline import outline
+from tearstream.core.model.unit import Unit
 from tearstream.core.results.result import Result
 from tearstream.core.solve.engine import Engine
 
@@ -41,6 +44,8 @@ class Flowsheet(FlowsheetBlockData, SingleBlock):
         self._connections: list[Connection] = []
         self._stream_names: dict[int, str] = {}
         self._engine: Engine | None = None
+        #: Copies keep it, which tells a result that their parts stand for its own.
+        self._lineage = uuid4().hex
         self._arcs = Block()
 
     def connect(self, outlet: Any, inlet: Any, name: str | None = None) -> None:
@@ -80,7 +85,8 @@ class Flowsheet(FlowsheetBlockData, SingleBlock):
         for sheet in self._root()._sheets():
             sheet._stream_names.pop(id(outlet), None)
         self._stream_names[id(outlet)] = name
-        self._root()._engine = None
+        if engine := self._root()._engine:
+            engine.note_new_name()
 
     def solve(self) -> Result:
         """Solve, check and return the result, or raise a `TearstreamError` with cause and fix.
@@ -91,6 +97,24 @@ class Flowsheet(FlowsheetBlockData, SingleBlock):
         if root._engine is None or not root._engine.is_current():
             root._engine = Engine(root._sheets(), previous=root._engine)
         return root._engine.solve()
+
+    def clone(self, memo: dict[Any, Any] | None = None) -> "Flowsheet":
+        """An independent copy, as from `copy.deepcopy`. Its first solve compiles it."""
+        return self.__deepcopy__({} if memo is None else memo)
+
+    def __deepcopy__(self, memo: dict[Any, Any]) -> "Flowsheet":
+        self._refuse_to_copy_an_area()
+        copied: Flowsheet = copy_model(self, self, memo)
+        return copied
+
+    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+        self._refuse_to_copy_an_area()
+        return load_model, (dump_model(self, self),)
+
+    def _create_objects_for_deepcopy(self, memo: dict[Any, Any], _: Any) -> None:
+        """Pyomo calls this in place of `__deepcopy__`, when it copies a model round this one."""
+        if id(self) not in memo:
+            self.__deepcopy__(memo)
 
     def __setattr__(self, name: str, value: Any) -> None:
         if isinstance(value, type) and issubclass(value, Block) and name != "_ctype":
@@ -119,6 +143,8 @@ class Flowsheet(FlowsheetBlockData, SingleBlock):
     def del_component(self, name_or_object: Any) -> None:
         """Remove a unit with its streams, or a design specification; also `del fs.name`."""
         component = self.component(name_or_object)
+        if component is not None:
+            self._before_removal(component)
         if isinstance(component, DesignSpec):
             component.withdraw()
         self._drop_connections(lambda end: any(block is component for block in ancestors(end)))
@@ -131,6 +157,30 @@ class Flowsheet(FlowsheetBlockData, SingleBlock):
         """For the solve that has just succeeded."""
         engine: Any = self._root()._engine
         return engine.tangents().by(inputs)
+
+    def _before_removal(self, component: Any) -> None:
+        """Earlier results take what they still need of a part, and its streams lose their names."""
+
+        def is_removed(part: Any) -> bool:
+            return any(block is component for block in (part, *ancestors(part)))
+
+        sheets = self._root()._sheets()
+        parts = [part for s in sheets for part in s.component_objects(Block, descend_into=False)]
+        for unit in (part for part in parts if isinstance(part, Unit)):
+            for layout in list(unit._specifications.watchers):
+                layout.list_paths()
+            if is_removed(unit):
+                unit._specifications.before_edit()
+                for port in unit.component_objects(Port, descend_into=False):
+                    for sheet in (sheet for sheet in sheets if not is_removed(sheet)):
+                        sheet._stream_names.pop(id(port), None)
+
+    def _refuse_to_copy_an_area(self) -> None:
+        if self._root() is not self:
+            raise InputError(
+                f"{self.local_name} is an area, whose streams belong to the whole flowsheet. Copy "
+                "or pickle that, and delete the other areas from the copy."
+            )
 
     def _refuse_name_in_use(self, name: str) -> None:
         if name in self.__dict__ or hasattr(type(self), name):

@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pyomo.environ import Block
@@ -72,7 +73,7 @@ class Network:
     """Reads a flowsheet's structure, checks it, and has each part write its equations."""
 
     def __init__(self, sheets: Sequence[Any]) -> None:
-        self.root = sheets[0]
+        self.root, self.sheets = sheets[0], sheets
         parts = [part for sheet in sheets for part in _parts(sheet)]
         for part in filter(is_stock, parts):
             adopt(part)
@@ -106,6 +107,8 @@ class Network:
 
     def formulate(self, earlier: dict[StreamData, frozenset[str]]) -> None:
         """Write every equation. Streams keep their `earlier` components, to spare recompiles."""
+        for unit in self.units:
+            unit._specifications.before_edit()
         self.carried = {stream: earlier.get(stream, frozenset()) for stream in self.streams}
         self._spread_components()
         for stream in self.streams:
@@ -122,6 +125,8 @@ class Network:
             stream.formulate()
         for unit in self.units:
             unit._formulate()
+        for area in self.sheets[1:]:
+            fresh_equations(area._arcs)  # it may have been solved on its own
         block = fresh_equations(self.root._arcs)
         for number, link in enumerate(self.links):
             if link.inlet is not None:
@@ -129,14 +134,33 @@ class Network:
 
     def reformulate(self, outgrown: Sequence[StreamData]) -> None:
         """Write again the equations of these streams, of their followers, and of their units."""
-        stale = set(outgrown)
-        for stream in sorted(self.streams, key=_depth):
-            if stream in stale or stream.source in stale:
+        stale, in_order = set(outgrown), sorted(self.streams, key=_depth)
+        for stream in in_order:
+            if stream.source in stale:
                 stale.add(stream)
-                stream.formulate()
-        for unit in self.units:
-            if not stale.isdisjoint(unit._streams()):
-                unit._formulate()
+        units = [unit for unit in self.units if not stale.isdisjoint(unit._streams())]
+        for unit in units:
+            unit._specifications.before_edit()
+        for stream in filter(stale.__contains__, in_order):
+            stream.formulate()
+        for unit in units:
+            unit._formulate()
+
+    def name_links(self, links: Sequence[Link]) -> None:
+        """Give each the name that the user chose, or else that of its outlet."""
+        names = {key: name for sheet in self.sheets for key, name in sheet._stream_names.items()}
+        for link in links:
+            key = id(link.source.component(link.port))
+            link.name = names.get(key, f"{link.source.tag}.{link.port}")
+        counts = Counter([*(link.name for link in links), *(unit.tag for unit in self.units)])
+        for name in (name for name, count in counts.items() if count > 1):
+            raise InputError(f"The name {name!r} is given to two streams or units. Change one.")
+
+    def as_named_now(self) -> "Network":
+        """A copy whose links keep their present names."""
+        network = copy(self)
+        network.links = [replace(link) for link in self.links]
+        return network
 
     def owner(self, component: Any) -> str:
         """The name of the unit or other part that a variable or a constraint belongs to."""
@@ -155,12 +179,11 @@ class Network:
 
     def _find_links(self, sheets: Sequence[Any]) -> list[Link]:
         inlet_of = {id(c.outlet): c.inlet for sheet in sheets for c in sheet._connections}
-        names = {key: name for sheet in sheets for key, name in sheet._stream_names.items()}
         links = []
         for unit in self.units:
             for port_name, stream in unit._outlets.items():
                 key = id(unit.component(port_name))
-                link = Link(names.get(key, f"{unit.tag}.{port_name}"), unit, port_name, stream)
+                link = Link("", unit, port_name, stream)
                 if key in inlet_of:
                     port = inlet_of[key]
                     link.target, link.target_port = port.parent_block(), port.local_name
@@ -174,9 +197,7 @@ class Network:
                         f"{unit.tag}.{port_name} is not connected. Join an outlet or a Feed to it: "
                         f"fs.connect(<outlet>, fs.{unit.tag}.{port_name})."
                     )
-        counts = Counter([*(link.name for link in links), *(unit.tag for unit in self.units)])
-        for name in (name for name, count in counts.items() if count > 1):
-            raise InputError(f"The name {name!r} is given to two streams or units. Change one.")
+        self.name_links(links)
         self._refuse_unfed_loops(links)
         return links
 

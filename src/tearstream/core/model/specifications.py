@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
+from weakref import WeakSet
 
 from tearstream.core.errors import InputError, SpecificationError, suggest
 from tearstream.core.quantities import Kind, Quantity, to_si
@@ -35,6 +36,20 @@ class Specifications:
         self._choices: list[_Choice] = []
         self._parsers: dict[str, Parser] = {}
         self._missing_tables: dict[str, str] = {}
+        #: The layouts of the results that the unit is in.
+        self.watchers: WeakSet[Any] = WeakSet()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"watchers": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A copy of the unit is in no result."""
+        vars(self).update(state, watchers=WeakSet())
+
+    def before_edit(self) -> None:
+        """Call this before changing anything, but a variable, that the unit's `derived` reads."""
+        for layout in list(self.watchers):
+            layout.before_edit(self)
 
     def add_choice(
         self, count: int, options: Mapping[str, tuple[Any, Kind]], defaults: Mapping[str, float]
@@ -65,6 +80,8 @@ class Specifications:
                 known = _public([*self.variables, *self._parsers, *other_names])
                 advice = suggest(name, known) if known else "It takes none."
                 raise InputError(f"{tag} has no specification {name!r}. {advice}")
+        if actions:
+            self.before_edit()
         for action in actions:
             action()
         for name in values:

@@ -80,6 +80,7 @@ class StreamData(StateBlockData):
 
     def formulate(self) -> None:
         """Write the equations for the carried components. A source must have written its own."""
+        self.__dict__.setdefault("_lasting_names", frozenset(self.__dict__))
         block = fresh_equations(self)
         total = sum(self.flow_mol_comp[name] for name in self.carried)
         add_equation(block, "total_flow", self.flow_mol == total)
@@ -90,6 +91,11 @@ class StreamData(StateBlockData):
             pairs = zip(INTENSIVE, self._intensive, values, strict=True)
             add_equation(block, "follows", {name: own == value for name, own, value in pairs})
         self.__dict__["is_outgrown"] = False
+
+    def cached_names(self) -> list[str]:
+        """The attributes that came with or after its equations, which a copy does without."""
+        lasting = self.__dict__.get("_lasting_names", self.__dict__)
+        return [name for name in self.__dict__ if name not in lasting and name not in self._decl]
 
     def intensive_values(self, phase: str | None) -> list[Any]:
         """Expressions for `INTENSIVE`, of the whole stream or of one phase."""

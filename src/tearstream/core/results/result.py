@@ -1,94 +1,84 @@
-"""A solved flowsheet, as values that later solves do not change."""
+"""A solved flowsheet, as values that no later solve or edit changes."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict
 from functools import cached_property, reduce
 from typing import Any
 
-import numpy as np
 from pyomo.core.expr.visitor import (
     identify_mutable_parameters,
     identify_variables,
     replace_expressions,
 )
-from pyomo.environ import Var, value
+from pyomo.environ import value
 from pyomo.network import Port
 
 from tearstream.core.errors import InputError, suggest
-from tearstream.core.idaes.stock_unit import StockUnit
+from tearstream.core.idaes.blocks import ancestors, is_generated
+from tearstream.core.idaes.stock_unit import StockUnit, is_stock
 from tearstream.core.model.drawing import draw
-from tearstream.core.model.network import stream_of
-from tearstream.core.model.outline import area_titles
-from tearstream.core.model.state import INTENSIVE, StreamData
+from tearstream.core.model.network import describe_port, stream_of
 from tearstream.core.model.unit import Unit
+from tearstream.core.results.cautions import package_cautions, package_changes
+from tearstream.core.results.layout import Layout, flowsheet_of, path_of
 from tearstream.core.results.records import Closure, StreamResult, UnitResult
 from tearstream.core.results.tables import as_html, as_text
-from tearstream.core.solve.compiled_model import CompiledModel, unit_text
 from tearstream.solvers.system import Array
 
-#: Smaller changes of state between two property packages pass without a warning.
-_NOTABLE_KELVIN, _NOTABLE_FRACTION = 2.0, 0.02
-
-
-class Layout:
-    """Where each variable stands in a result's values. All results of one compile share it."""
-
-    def __init__(self, model: CompiledModel) -> None:
-        self.network, self.zeros = model.network, model.zeros
-        self.systems = [model.system, *([model.costs.system] if model.costs else [])]
-        self.carried = {stream: stream.carried for stream in self.network.streams}
-        self.position: dict[int, int] = {}
-        offset = 0
-        for system in self.systems:
-            for key, column in system.columns.items():
-                self.position.setdefault(key, offset + column)
-            offset += len(system.x)
-            for number, parameter in enumerate(system.parameters):
-                self.position.setdefault(id(parameter), offset + number)
-            offset += len(system.p)
-
-    def snapshot(self) -> Array:
-        return np.concatenate([part for system in self.systems for part in (system.x, system.p)])
+#: By name, a value and its SI unit.
+_Derived = dict[str, tuple[Any, str]]
 
 
 class Result:
-    """A verified solution. Index it with a port, a unit, or the name of a stream or a unit."""
+    """A verified solution. Index it with a port, a unit, or the name of a stream or a unit.
+
+    It can be copied and pickled. A part of a copy of its flowsheet stands for the part of the same
+    name. So does a part of any flowsheet, once the result has been unpickled.
+    """
 
     def __init__(
         self, layout: Layout, closure: Array, phases: Mapping[int, Any], notes: list[str]
     ) -> None:
-        self._layout, self._closure, self._phases, self._notes = layout, closure, phases, notes
-        self._values = layout.snapshot()
+        """`phases` has what `check_phases` gave, by the stream's number in `Contents.streams`."""
+        self._contents, self._closure, self._phases = layout.contents, closure, phases
+        self._values, self._notes = layout.snapshot(), notes
+        #: None once it has been pickled.
+        self._live: Layout | None = layout
+        #: By tag, what a unit has worked out from this result, or the error that it met.
+        self._derived: dict[str, _Derived | Exception] = {}
+        if layout.deriving:
+            layout.readers.add(self)
 
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, Port):
-            return self._stream(stream_of(key))
-        if isinstance(key, Unit) and key in self._layout.network.units:
-            return self._unit(key)
+            return self._stream(self._number_at(key))
+        if isinstance(key, Unit) or is_stock(key):
+            return self._unit(self._tag_of(key))
         if not isinstance(key, str):
             raise InputError(
                 f"{key!s} is not a port or a unit of this result. For a variable or an expression, "
                 "use result.value(...)."
             )
-        found = {**self.streams, **self.units}
-        if key not in found:
-            raise InputError(f"The result has no stream or unit {key!r}. {suggest(key, found)}")
-        return found[key]
+        pipes, units = self._contents.pipes, self._contents.units
+        if key in units:
+            return self._unit(key)
+        if key in pipes:
+            return self._stream(pipes[key].stream)
+        advice = suggest(key, [*pipes, *units])
+        raise InputError(f"The result has no stream or unit {key!r}. {advice}")
 
     def value(self, expression: Any) -> float:
         """The SI value, in this solution, of any Pyomo variable or expression of the flowsheet."""
-        layout = self._layout
-        position = layout.position.get(id(expression))
-        if position is not None:
-            return self._values.item(position)
-        if id(expression) in layout.zeros:
-            return 0.0
+        if (layout := self._live) is not None:
+            position = layout.position.get(id(expression))
+            if position is not None:
+                return self._values.item(position)
+            if id(expression) in layout.zeros:
+                return 0.0
         if not hasattr(expression, "is_expression_type"):
             return float(expression)
-        if expression.is_variable_type():
-            raise InputError(f"{expression.name} was not part of this solve. Solve again.")
         if not expression.is_expression_type():
-            return float(value(expression))
+            return self._value_by_path(expression)
         leaves = [*identify_variables(expression), *identify_mutable_parameters(expression)]
         numbers = {id(leaf): self.value(leaf) for leaf in leaves}
         return float(value(replace_expressions(expression, numbers)))
@@ -96,11 +86,11 @@ class Result:
     @cached_property
     def streams(self) -> dict[str, StreamResult]:
         """Every stream by name. An unnamed one is called after its outlet, as "drum.vap_outlet"."""
-        return {link.name: self._stream(link.stream) for link in self._layout.network.links}
+        return {name: self._stream(pipe.stream) for name, pipe in self._contents.pipes.items()}
 
     @cached_property
     def units(self) -> dict[str, UnitResult]:
-        return {unit.tag: self._unit(unit) for unit in self._layout.network.units}
+        return {tag: self._unit(tag) for tag in self._contents.units}
 
     @property
     def closure(self) -> Closure:
@@ -110,11 +100,12 @@ class Result:
     @cached_property
     def estimated(self) -> dict[str, tuple[str, ...]]:
         """For each component that flows, those of its constants that are estimates."""
+        streams = (self._contents.streams[pipe.stream] for pipe in self._contents.pipes.values())
         return {
-            name: tuple(component.estimated)
-            for link in self._layout.network.links
-            for name, flow in self.streams[link.name].mass_flows.items()
-            if flow > 0 and (component := link.stream.params.component_named(name)).estimated
+            component.name: component.estimated
+            for stream in streams
+            for component, place in zip(stream.components, stream.flows, strict=True)
+            if component.estimated and self._at(place) > 0
         }
 
     @cached_property
@@ -124,36 +115,19 @@ class Result:
         if self.estimated:
             listed = "; ".join(f"{name} ({', '.join(c)})" for name, c in self.estimated.items())
             notes.append(f"These constants are estimates, not measurements: {listed}.")
-        places: dict[str, dict[str, None]] = {}
-        uses: dict[Any, list[Any]] = {}
-        for number, phases in self._phases.items():
-            stream = self._layout.network.streams[number]
-            if phases is not True:
-                uses.setdefault(stream.params, []).append((self._layout.carried[stream], phases))
-                for caution in stream.params.cautions(self._layout.carried[stream], phases):
-                    places.setdefault(caution, {})[self._layout.network.owner(stream)] = None
-        notes += dict.fromkeys(n for package, used in uses.items() for n in package.advice(used))
-        notes += self._package_changes()
-        return notes + [f"{', '.join(tags)}: {caution}" for caution, tags in places.items()]
+        advice, cautions = package_cautions(self._layout, self._phases)
+        return [*notes, *advice, *package_changes(self._contents, self._stream), *cautions]
 
     def to_dict(self) -> dict[str, Any]:
         """The whole result as plain data for JSON, in SI."""
-        ends = {
-            link.name: {
-                "from": link.source.tag,
-                "from_port": link.port,
-                "to": link.target.tag if link.target is not None else None,
-                "to_port": link.target_port or None,
-            }
-            for link in self._layout.network.links
-        }
+        pipes = self._contents.pipes
         return {
             "closure": asdict(self.closure),
             "warnings": self.warnings,
             "estimated": {name: list(constants) for name, constants in self.estimated.items()},
-            "streams": {name: ends[name] | s.to_dict() for name, s in self.streams.items()},
+            "streams": {n: {**pipes[n].ends, **s.to_dict()} for n, s in self.streams.items()},
             "units": {name: unit.to_dict() for name, unit in self.units.items()},
-            "plant_areas": area_titles(self._layout.network.root._sheets()),
+            "plant_areas": dict(self._contents.plant_areas),
             "si_units": {name: dict(unit.symbols) for name, unit in self.units.items()},
         }
 
@@ -161,68 +135,143 @@ class Result:
         return as_text(self.streams, self.units, self.closure, self.warnings)
 
     def __repr__(self) -> str:
-        network = self._layout.network
-        return f"<Result: {len(network.units)} units, {len(network.links)} streams>"
+        return f"<Result: {len(self._contents.units)} units, {len(self._contents.pipes)} streams>"
+
+    def __copy__(self) -> "Result":
+        return self._with_values(self._values.copy(), self._known())
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Result":
+        """What it shares with the original never changes."""
+        return self.__copy__()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """First works out all that needs the model, which stays behind."""
+        if self._live is not None:
+            self._live.list_paths()
+            for tag in self._live.deriving:
+                self._derive(tag)
+        _ = self.warnings
+        return self._core() | self._known() | {"_live": None}
 
     def _repr_html_(self) -> str:
         tables = as_html(self.streams, self.units, self.closure, self.warnings)
         return f"<div>{draw(self.to_dict())}</div>{tables}"
 
+    @property
+    def _layout(self) -> Layout:
+        """For work that needs the flowsheet's own units and packages."""
+        if self._live is None:
+            raise InputError(
+                "This result was unpickled, so it has its values but not its flowsheet, which is "
+                "needed here. Do this before pickling it, or solve the flowsheet again."
+            )
+        return self._live
+
     def _shifted(self, change: Array) -> "Result":
         """Not a solution, but a point beside one, for a difference."""
-        shifted = Result(self._layout, self._closure, self._phases, self._notes)
-        shifted._values = change + self._values
-        return shifted
+        return self._with_values(change + self._values, {"_derived": {}})
 
-    def _package_changes(self) -> list[str]:
-        """Two packages give one enthalpy different states. Says so where it is enough to matter."""
-        changes = []
-        for link in self._layout.network.links:
-            if link.changes_package and (before := self._stream(link.stream)).flow_mol > 0:
-                after = self._stream(link.inlet)
-                warming, boiling = after.T - before.T, after.vapor_fraction - before.vapor_fraction
-                if abs(warming) > _NOTABLE_KELVIN:
-                    changes.append(f"{link.name} changes by {warming:+.1f} K")
-                elif abs(boiling) > _NOTABLE_FRACTION:
-                    changes.append(f"{link.name} changes by {boiling:+.2f} in vapour fraction")
-        note = (
-            f"Enthalpy is kept where the property package changes, so {', '.join(changes)}. To "
-            "keep the temperature, follow it with a Heater at that T, or cross as a vapour."
-        )
-        return [note] if changes else []
+    def _with_values(self, values: Array, known: dict[str, Any]) -> "Result":
+        other = object.__new__(type(self))
+        vars(other).update(self._core(), _values=values, **known)
+        if self._live is not None and self._live.deriving:
+            self._live.readers.add(other)
+        return other
 
-    def _stream(self, stream: StreamData) -> StreamResult:
-        if stream not in self._layout.carried:
+    def _core(self) -> dict[str, Any]:
+        names = ("_contents", "_closure", "_phases", "_values", "_notes", "_live")
+        return {name: vars(self)[name] for name in names}
+
+    def _known(self) -> dict[str, Any]:
+        """What has been worked out with the model's help."""
+        warnings = {"warnings": list(self.warnings)} if "warnings" in vars(self) else {}
+        return {"_derived": dict(self._derived), **warnings}
+
+    def _at(self, place: int | None) -> float:
+        return 0.0 if place is None else self._values.item(place)
+
+    def _path_of(self, part: Any) -> str | None:
+        """None, unless the part may stand for the one with the same path in this result."""
+        sheet = flowsheet_of(part)
+        if sheet is None:
+            return None
+        if self._live is not None:
+            if sheet is self._live.network.root or sheet._lineage != self._contents.lineage:
+                return None
+            self._live.list_paths()
+        return path_of(part, {})
+
+    def _number_at(self, port: Any) -> int:
+        stream = stream_of(port)
+        if self._live is not None and stream in self._live.stream_numbers:
+            return self._live.stream_numbers[stream]
+        path = self._path_of(stream)
+        if path is None or path not in self._contents.stream_paths:
+            raise InputError(f"{describe_port(port)} was not part of this solve. Solve again.")
+        return self._contents.stream_paths[path]
+
+    def _tag_of(self, unit: Any) -> str:
+        if self._live is not None and unit in self._live.tags:
+            return self._live.tags[unit]
+        path = self._path_of(unit)
+        if path is None or path not in self._contents.unit_paths:
             raise InputError(
-                f"{stream.parent_block().name} was not part of this solve. Solve again."
+                f"{unit!s} is not a port or a unit of this result, since it was not part of this "
+                "solve. Solve again."
             )
-        flows = [self.value(variable) for variable in stream.flow_mol_comp.values()]
-        intensive = [self.value(stream.component(name)) for name in INTENSIVE]
-        return StreamResult.of(stream.params.components, flows, *intensive)
+        return self._contents.unit_paths[path]
 
-    def _unit(self, unit: Unit) -> UnitResult:
-        values: dict[str, Any] = {}
-        symbols: dict[str, str] = {}
-        if isinstance(unit, StockUnit):
-            solved = self._layout.position
-            values, symbols = unit.reported(lambda v: self.value(v) if id(v) in solved else None)
-        for name, variable in () if isinstance(unit, StockUnit) else _reported(unit):
-            if variable.is_indexed():
-                values[name] = _nested({key: self.value(v) for key, v in variable.items()})
-            else:
-                values[name] = self.value(variable)
-            symbols[name] = unit_text(variable)
-        for name, (derived, symbol) in unit.derived(self).items():
-            values[name], symbols[name] = derived, symbol
-        network = self._layout.network
-        area = unit.parent_block()
-        return UnitResult(
-            kind=type(unit).__name__,
-            plant_area=None if area is network.root else area._name,
-            values=values,
-            symbols=symbols,
-            closure=Closure(*self._closure[network.units.index(unit)].tolist()),
-        )
+    def _value_by_path(self, leaf: Any) -> float:
+        if not hasattr(leaf, "parent_block"):
+            return float(value(leaf))
+        path = self._path_of(leaf)
+        if path is not None and path in self._contents.value_paths:
+            return self._at(self._contents.value_paths[path])
+        if any(map(is_generated, ancestors(leaf))):
+            raise InputError(
+                f"{leaf.name} belongs to other equations than this result solved. Read the "
+                "stream's or the unit's own variables, or solve again."
+            )
+        if leaf.is_variable_type():
+            raise InputError(f"{leaf.name} was not part of this solve. Solve again.")
+        return float(value(leaf))
+
+    def _stream(self, number: int) -> StreamResult:
+        places = self._contents.streams[number]
+        flows = [self._at(place) for place in places.flows]
+        return StreamResult.of(places.components, flows, *map(self._at, places.intensive))
+
+    def _unit(self, tag: str) -> UnitResult:
+        places = self._contents.units[tag]
+        values: dict[str, Any] = {
+            name: _nested({key: self._at(place) for key, place in at.items()})
+            if isinstance(at, Mapping)
+            else self._at(at)
+            for name, at in places.values.items()
+        }
+        symbols, derived = dict(places.symbols), self._derive(tag)
+        if isinstance(derived, Exception):
+            raise derived
+        for name, (amount, symbol) in derived.items():
+            values[name], symbols[name] = amount, symbol
+        closure = Closure(*self._closure[places.number].tolist())
+        return UnitResult(places.kind, places.plant_area, values, symbols, closure)
+
+    def _derive(self, tag: str) -> _Derived | Exception:
+        """Ask the unit once. An error is kept for the reader, so that it stops no edit."""
+        if tag not in self._derived and self._live is not None and tag in self._live.deriving:
+            unit, solved = self._live.deriving[tag], self._live.position
+            try:
+                found: _Derived = {}
+                if isinstance(unit, StockUnit):
+                    values, symbols = unit.reported(
+                        lambda variable: self.value(variable) if id(variable) in solved else None
+                    )
+                    found = {name: (values[name], symbols[name]) for name in values}
+                self._derived[tag] = found | unit.derived(self)
+            except Exception as error:
+                self._derived[tag] = error
+        return self._derived.get(tag, {})
 
 
 def _nested(table: Mapping[Any, float]) -> dict[Any, Any]:
@@ -232,13 +281,3 @@ def _nested(table: Mapping[Any, float]) -> dict[Any, Any]:
         *outer, last = key if isinstance(key, tuple) else (key,)
         reduce(lambda inner, part: inner.setdefault(part, {}), outer, nested)[last] = number
     return nested
-
-
-def _reported(unit: Unit) -> Iterator[tuple[str, Any]]:
-    """A unit's specifications, whether given or solved for, and its other public variables."""
-    specifications = unit._specifications.variables
-    yield from ((name, v) for name, v in specifications.items() if not name.startswith("_"))
-    for variable in unit.component_objects(Var, descend_into=False):
-        name = variable.local_name
-        if not name.startswith("_") and name not in specifications:
-            yield name, variable

@@ -5,7 +5,8 @@ from typing import Any
 
 from tearstream.core.errors import TearstreamError
 from tearstream.core.model.network import Network
-from tearstream.core.results.result import Layout, Result
+from tearstream.core.results.layout import Layout
+from tearstream.core.results.result import Result
 from tearstream.core.solve.cold_start import converge_cold, start_cold
 from tearstream.core.solve.convergence import Convergence
 from tearstream.core.solve.sequential import Sequence as SequentialPasses
@@ -24,6 +25,7 @@ class Engine:
         network.formulate(previous._network.carried if previous else {})
         self._convergence = Convergence(network, SequentialPasses(network))
         self._layout: Layout | None = None
+        self._is_renamed = False
         #: Whether the variables hold a solution to start from.
         self._is_warm = False
         #: False after an interruption, which can leave anything half done.
@@ -53,12 +55,19 @@ class Engine:
         self._is_intact = True
         return result
 
+    def note_new_name(self) -> None:
+        """A stream has another name, which the next result shows. No equation depends on it."""
+        self._is_renamed = True
+
     def tangents(self) -> Tangents:
         """The derivatives of the last result."""
         return Tangents(self._convergence, self._current_layout())
 
     def _check(self, was_warm: bool) -> None:
         """Each unit counts its specifications. Compiled equations are matched to the unknowns."""
+        if self._is_renamed:
+            self._network.name_links(self._network.links)
+            self._layout, self._is_renamed = None, False
         if not was_warm:
             self._network.check_specifications()
         if self._convergence.is_compiled:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tearstream.core.errors import ConvergenceError
-from tearstream.core.results.result import Layout
+from tearstream.core.results.layout import Layout
 from tearstream.core.solve.convergence import Convergence
 from tearstream.solvers.newton import Newton
 from tearstream.solvers.system import Array, EquationSystem

@@ -1,0 +1,67 @@
+"""What the numbers of a result mean, as plain data that refers to no model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Substance(NamedTuple):
+    name: str
+    molar_mass: float
+    is_solid: bool
+    #: Those of its constants that are estimates.
+    estimated: tuple[str, ...]
+
+
+class StreamPlaces(NamedTuple):
+    """Where a stream's values stand."""
+
+    components: tuple[Substance, ...]
+    carried: tuple[str, ...]
+    #: None for a component that cannot reach the stream.
+    flows: tuple[int | None, ...]
+    #: In the order of `INTENSIVE`.
+    intensive: tuple[int, ...]
+    #: The number of the stream that it follows, and the phase of that which it is, if any.
+    source: int | None
+    source_phase: str | None
+    #: The tag of its unit.
+    owner: str
+
+
+class UnitPlaces(NamedTuple):
+    """Where a unit's values stand."""
+
+    number: int
+    kind: str
+    plant_area: str | None
+    #: By name, a place or a table of places.
+    values: Mapping[str, int | Mapping[object, int | None] | None]
+    symbols: Mapping[str, str]
+
+
+class Pipe(NamedTuple):
+    """A named stream, from an outlet to an inlet or to nowhere."""
+
+    stream: int
+    #: The number of the stream at its inlet, if that has another property package.
+    converted: int | None
+    #: The keys "from", "from_port", "to" and "to_port".
+    ends: Mapping[str, str | None]
+
+
+@dataclass
+class Contents:
+    """All results of one layout share it. Streams are numbered as in the network."""
+
+    streams: list[StreamPlaces]
+    pipes: dict[str, Pipe]
+    units: dict[str, UnitPlaces]
+    plant_areas: dict[str, str | None]
+    #: The same for a flowsheet and its copies.
+    lineage: str
+    #: By their paths in the flowsheet: the number of each stream, the tag of each unit, and the
+    #: place of each variable. They are listed only once something needs them.
+    stream_paths: dict[str, int] = field(default_factory=dict)
+    unit_paths: dict[str, str] = field(default_factory=dict)
+    value_paths: dict[str, int | None] = field(default_factory=dict)
