@@ -20,10 +20,11 @@ def _names(state: Any, phase: str) -> list[str]:
 def _terms(state: Any, phase: str) -> PhaseTerms:
     if phase != "Sol":
         return state.phase_terms(phase) or _NO_FLUID
+    flows = {j: state.flow_mol_comp[j] / (units.mol / units.s) for j in _names(state, phase)}
     # The small number keeps a stream without solids from dividing by zero.
-    total = sum(map(state._bare_flow, _names(state, phase))) + 1e-100
+    total = sum(flows.values()) + 1e-100
     h, s, v = (amount / total for amount in state.solid_terms())
-    return PhaseTerms({j: state._bare_flow(j) / total for j in _names(state, phase)}, h, s, v)
+    return PhaseTerms({j: flow / total for j, flow in flows.items()}, h, s, v)
 
 
 def _flow_mol_phase(state: Any, phase: str) -> Any:

@@ -1,5 +1,6 @@
 """What IDAES asks of a state block: ports, balance terms and initialisation."""
 
+from contextlib import nullcontext, suppress
 from typing import Any
 
 import numpy as np
@@ -7,14 +8,22 @@ from idaes.core import EnergyBalanceType, MaterialBalanceType, MaterialFlowBasis
 from idaes.core.initialization import InitializerBase
 from idaes.core.util.exceptions import InitializationError
 from pyomo.environ import Constraint, Expression, value
+from pyomo.network.port import ScalarPort
 
-from tearstream.core.errors import TearstreamError
+from tearstream.core.errors import SolveError, TearstreamError
+from tearstream.core.idaes.blocks import is_deferred
+from tearstream.core.idaes.stock_states import PhaseCheck, grow
 from tearstream.properties.state.fluid_state import FluidStateData
 from tearstream.properties.state.idaes_properties import ON_DEMAND
 
 
 class IdaesStateData(FluidStateData):
     """The base of each package's state block."""
+
+    def build(self) -> None:
+        super().build()
+        if not is_deferred(self):
+            self.phase_check = PhaseCheck()
 
     def __getattr__(self, name: str) -> Any:
         if name in ON_DEMAND and not self._lock_attribute_creation:
@@ -42,8 +51,16 @@ class IdaesStateData(FluidStateData):
         """Find the phases at the present flows, pressure and enthalpy (or specified T)."""
         now = self.read()
         self.start(now.flows, near=now, P=now.P, H=float(np.sum(now.flows)) * now.h)
+        if self.is_outgrown and not is_deferred(self):
+            grow(self)
+            self.start(now.flows, near=now, P=now.P, H=float(np.sum(now.flows)) * now.h)
         if self.trouble:
             raise self.trouble
+
+    def defining_variables(self) -> list[Any]:
+        """The port's variables, less those that a fixed T or vapour fraction stands in for."""
+        given = sum(variable.fixed for variable in (self.temperature, self.vapor_frac))
+        return [*self.flow_mol_comp.values(), *[self.pressure, self.enth_mol][: 2 - given]]
 
     def define_state_vars(self) -> dict[str, Any]:
         return {name: self.component(name) for name in ("flow_mol_comp", "enth_mol", "pressure")}
@@ -82,6 +99,12 @@ class _FlashInitializer(InitializerBase):
             state.start_from_state_variables()
 
 
+class _StatePort(ScalarPort):
+    def fix(self) -> None:
+        """IDAES's initialisers fix each inlet's port, which must not overspecify its state."""
+        self.stream.parent_component().fix_initialization_states()
+
+
 class IdaesStateBlock(StateBlock):
     """The indexed container. A flash initialises it exactly, so it needs no solver."""
 
@@ -90,18 +113,13 @@ class IdaesStateBlock(StateBlock):
     def build_port(self, doc: Any = None, slice_index: Any = None, index: Any = None) -> Any:
         port, references = super().build_port(doc, slice_index, index)
         port.stream = self[self.index_set().first() if index is None else index]
+        if slice_index is None and not is_deferred(self):
+            port.__class__ = _StatePort
         return port, references
 
     def fix_initialization_states(self) -> list[Any]:
         """Fix what defines each state, and return the variables that were free."""
-        freed = []
-        for state in self.values():
-            given = sum(v.fixed for v in (state.temperature, state.vapor_frac))
-            defining = [
-                *state.flow_mol_comp.values(),
-                *[state.pressure, state.enth_mol][: 2 - given],
-            ]
-            freed += [variable for variable in defining if not variable.fixed]
+        freed = [v for state in self.values() for v in state.defining_variables() if not v.fixed]
         for variable in freed:
             variable.fix()
         return freed
@@ -114,10 +132,13 @@ class IdaesStateBlock(StateBlock):
                 for index, variable in state.component(name).items():
                     if not variable.fixed:
                         variable.set_value(value(given if index is None else given[index]))
+        guessed = [s for s in self.values() if not (s.config.defined_state or s.enth_mol.fixed)]
         flags = self.fix_initialization_states()
         try:
             for state in self.values():
-                state.start_from_state_variables()
+                # An outlet's enthalpy is IDAES's guess. If no state has it, the start is at T.
+                with suppress(SolveError) if state in guessed else nullcontext():
+                    state.start_from_state_variables()
                 _check_added_constraints(state)
         except TearstreamError as error:
             self.release_state(flags)

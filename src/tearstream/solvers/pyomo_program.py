@@ -12,6 +12,7 @@ from pyomo.network import Port
 from pyomo.repn.util import categorize_valid_components
 from scipy import sparse
 
+from tearstream.solvers.assumptions import Assumption
 from tearstream.solvers.ipopt import Outcome, Program
 from tearstream.solvers.presolve import FEASIBILITY, Substitution
 from tearstream.solvers.system import Array, EquationSystem, _Buffered
@@ -52,15 +53,18 @@ class PyomoProgram:
         #: Constraints that no unknown enters and that do not hold.
         self.violated = self._drop_constant_rows()
 
+    @property
+    def lacks_curvature(self) -> bool:
+        """A Python callback enters by its tangent, and an optimum may depend on its curvature."""
+        return self.objective is not None and bool(self._system.tangents.size)
+
     def program(self) -> Program:
-        z, rows, system = self._z, self._rows.tolist(), self._system
+        z, rows = self._z, self._rows.tolist()
         factors = self._row_factors[rows]
         f, g = self._weight * self._bodies[-1], self._pick(rows) * ca.DM(factors)
         weight, multipliers = ca.SX.sym("weight"), ca.SX.sym("multipliers", len(rows))
         jacobian = ca.jacobian(g, z)
         hessian = ca.triu(ca.hessian(weight * f + ca.dot(multipliers, g), z)[0])
-        # A Python callback enters by its tangent, so its curvature would be missing.
-        is_exact = self.objective is None or not system.tangents.size
         objective, scales = self._bind(f, 0), self._column_factors[self._columns]
 
         bounds = self._map.lower[self._columns] * scales, self._map.upper[self._columns] * scales
@@ -73,7 +77,7 @@ class PyomoProgram:
             constraints=self._bind(ca.densify(g), 0),
             jacobian=self._bind(jacobian, 1),
             jacobian_pattern=_pattern(jacobian),
-            hessian=self._bind(hessian, 1, weight, multipliers) if is_exact else None,
+            hessian=self._bind(hessian, 1, weight, multipliers),
             hessian_pattern=_pattern(hessian),
             start_multipliers=self._given_multipliers(),
         )
@@ -188,6 +192,8 @@ def _active_parts(model: Any) -> tuple[list[Any], Any]:
     valid = {pyo.Block, pyo.Objective, pyo.Constraint, pyo.Suffix, *_PASSIVE}
     _, unknown = categorize_valid_components(model, active=True, valid=valid)
     for kind, parts in unknown.items():
+        if issubclass(kind, Assumption):
+            continue
         raise ValueError(
             f"{parts[0].name} has an active {kind.__name__}, which IPOPT cannot solve. Apply the "
             "transformation that expands it, or deactivate it."

@@ -3,6 +3,7 @@
 import io
 import logging
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
@@ -25,6 +26,7 @@ from pyomo.contrib.solver.solvers.ipopt import Ipopt, IpoptSolutionLoader
 from pyomo.core.staleflag import StaleFlagManager
 from pyomo.repn.plugins.nl_writer import NLWriterInfo
 
+from tearstream.solvers.assumptions import Supervisor
 from tearstream.solvers.ipopt import Outcome, solve_program
 from tearstream.solvers.pyomo_program import PyomoProgram
 from tearstream.solvers.tape import UnsupportedExpression
@@ -47,7 +49,8 @@ _SYNONYMS = {"maxit": "max_iter", "outlev": "print_level"}
 class InProcessIpopt(Ipopt):
     """The solver behind `pyomo.contrib.solver`'s "ipopt"."""
 
-    BACKEND = "casadi"
+    BACKEND: str
+    SUPERVISOR: Supervisor
 
     def available(self) -> Any:
         return Availability.FullLicense
@@ -63,23 +66,12 @@ class InProcessIpopt(Ipopt):
         results = Results()
         results.timing_info.start_timestamp = datetime.now(UTC)
         StaleFlagManager.mark_all_as_stale()
-        options, writer = _ipopt_options(config), config.writer_config
-        by_suffix = options.get("nlp_scaling_method") == "user-scaling"
-        if by_suffix:
-            options["nlp_scaling_method"] = "none"
-        try:
-            problem = PyomoProgram(
-                model, scale=by_suffix or writer.scale_model, presolve=writer.linear_presolve
-            )
-        except UnsupportedExpression as error:
-            raise ApplicationError(
-                f"{error}, which tearstream's IPOPT cannot differentiate. Use a tearstream "
-                "property package, or Pyomo's elementary functions."
-            ) from None
+        problem, outcome, results.solver_log, objection = self._solve_supervised(model, config)
         if not all(variable.is_continuous() for variable in problem.variables):
             _log.warning("IPOPT treats the integer variables of %s as continuous.", model.name)
-        outcome, results.solver_log = self._run(problem, options, config.tee)
         solution = _solution(problem, outcome)
+        if objection is not None:
+            solution.message = f"Ipopt: {objection}"
         asl_solve_code_to_solution_status(solution, results)
         if outcome.succeeded:
             results.incumbent_objective = (
@@ -98,6 +90,52 @@ class InProcessIpopt(Ipopt):
         results.timing_info.timer = config.timer
         return results
 
+    def _solve_supervised(
+        self, model: Any, config: Any
+    ) -> tuple[PyomoProgram, Outcome, str, str | None]:
+        """The last attempt, the log of all, and any objection. The variables keep their values."""
+        attempts: list[tuple[PyomoProgram, Outcome, str]] = []
+        before = {id(v): (v, v.value) for v in model.component_data_objects(pyo.Var)}
+
+        def attempt(defaults: dict[str, Any]) -> bool:
+            attempts.append(self._solve_once(model, config, defaults))
+            problem, outcome, _ = attempts[-1]
+            values = problem.values(outcome.x).tolist()
+            for variable, value in zip(problem.variables, values, strict=True):
+                before.setdefault(id(variable), (variable, variable.value))
+                variable._value = value
+            return outcome.succeeded
+
+        try:
+            objection = type(self).SUPERVISOR(model, attempt)
+        finally:
+            for variable, value in before.values():
+                variable._value = value
+        problem, outcome, _ = attempts[-1]
+        outcome = replace(outcome, iterations=sum(each.iterations for _, each, _ in attempts))
+        if objection is not None:
+            _log.warning("%s: %s.", model.name, objection)
+            outcome = replace(outcome, succeeded=False, status="Infeasible_Problem_Detected")
+        return problem, outcome, "".join(log for *_, log in attempts), objection
+
+    def _solve_once(
+        self, model: Any, config: Any, defaults: dict[str, Any]
+    ) -> tuple[PyomoProgram, Outcome, str]:
+        options, writer = defaults | _ipopt_options(config), config.writer_config
+        by_suffix = options.get("nlp_scaling_method") == "user-scaling"
+        if by_suffix:
+            options["nlp_scaling_method"] = "none"
+        try:
+            problem = PyomoProgram(
+                model, scale=by_suffix or writer.scale_model, presolve=writer.linear_presolve
+            )
+        except UnsupportedExpression as error:
+            raise ApplicationError(
+                f"{error}, which tearstream's IPOPT cannot differentiate. Use a tearstream "
+                "property package, or Pyomo's elementary functions."
+            ) from None
+        return problem, *self._run(problem, options, config.tee)
+
     def _run(
         self, problem: PyomoProgram, options: dict[str, Any], tee: list[Any]
     ) -> tuple[Outcome, str]:
@@ -105,7 +143,7 @@ class InProcessIpopt(Ipopt):
         with capture_output(TeeStream(log, *tee), capture_fd=self.BACKEND == "cyipopt"):
             if start.size and not problem.violated:
                 try:
-                    outcome = solve_program(problem.program(), options, backend=self.BACKEND)
+                    outcome = self._iterate(problem, options)
                 except (RuntimeError, TypeError) as error:
                     if "option" not in str(error).lower():
                         raise
@@ -118,6 +156,15 @@ class InProcessIpopt(Ipopt):
                 print(f"EXIT: {status}, with no need to iterate.")
                 outcome = Outcome(start, np.zeros(1), 0 * start, not problem.violated, status, 0)
         return outcome, log.getvalue()
+
+    def _iterate(self, problem: PyomoProgram, options: dict[str, Any]) -> Outcome:
+        """Estimated curvature stalls on an unscaled model. What is known of it may then do."""
+        program = problem.program()
+        if problem.lacks_curvature:
+            outcome = solve_program(replace(program, hessian=None), options, backend=self.BACKEND)
+            if outcome.succeeded:
+                return outcome
+        return solve_program(program, options, backend=self.BACKEND)
 
 
 class IpoptV2(LegacySolverWrapper, InProcessIpopt):
@@ -178,10 +225,12 @@ class IpoptV1(IpoptV2):
         return legacy, solution
 
 
-def register(backend: str) -> None:
+def register(backend: str, supervisor: Supervisor) -> None:
     """Take over the names "ipopt" and "ipopt_v2" in Pyomo's solver factories."""
     native, first, second = (
-        type(base.__name__, (base,), {"BACKEND": backend, "name": "ipopt"})
+        type(
+            base.__name__, (base,), {"BACKEND": backend, "SUPERVISOR": supervisor, "name": "ipopt"}
+        )
         for base in (InProcessIpopt, IpoptV1, IpoptV2)
     )
     about = f"IPOPT through {backend}, from tearstream"

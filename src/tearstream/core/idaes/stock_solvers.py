@@ -3,6 +3,7 @@
 from importlib import import_module
 
 from tearstream.core.errors import InputError
+from tearstream.core.idaes.stock_phases import solve_until_phases_hold
 from tearstream.solvers.ipopt import BACKENDS
 from tearstream.solvers.pyomo_solver import register
 
@@ -14,7 +15,7 @@ def register_solvers(backend: str = "casadi") -> None:
     made earlier do not change.
     """
     check_backend(backend)
-    register(backend)
+    register(backend, solve_until_phases_hold)
 
 
 def check_backend(backend: str) -> None:

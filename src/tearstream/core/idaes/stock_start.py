@@ -6,6 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from pyomo.environ import value
+from scipy import sparse
+from scipy.sparse.linalg import splu
 
 from tearstream.core.idaes.blocks import ancestors
 from tearstream.core.model.material import Material
@@ -17,10 +20,14 @@ _ITERATIONS = 40
 _TOLERANCE = 1e-10
 #: Good enough for a start, if the flashes' round-off allows no better.
 _LOOSE_TOLERANCE = 1e-6
+#: With more equations than this, a dense least-squares step is too slow.
+_MOST_DENSE_ROWS = 400
+#: What IDAES's exchangers call the temperature differences at their ends.
+APPROACHES = ("delta_temperature_in", "delta_temperature_out")
 
 
 class LocalSolver:
-    """One unit's equations, with its inlets held.
+    """One unit's equations with its inlets held, or a whole model's if `unit` is None.
 
     Each linear step predicts the flows, pressure and enthalpy of the `states`, and a flash then
     gives their phases. So a step may cross a phase boundary, which the equations alone cannot.
@@ -49,22 +56,26 @@ class LocalSolver:
         self._own = [
             column
             for column in np.flatnonzero(np.diff(system.pattern.indptr)).tolist()
-            if _is_inside(system.leaders[column], unit, inlets)
+            if unit is None or _is_inside(system.leaders[column], unit, inlets)
         ]
 
     def degrees_of_freedom(self, varied: Collection[int]) -> int:
         free = [self._system.leaders[column] for column in self._unknowns()]
         return sum(id(variable) not in varied for variable in free) - len(self._rows)
 
-    def solve(self, one_signed: Sequence[Any]) -> bool:
-        """Whether it converged. The variables in `one_signed` do not pass through zero."""
+    def is_within_bounds(self) -> bool:
+        return all(passed_bound(self._system.leaders[k]) is None for k in self._unknowns())
+
+    def solve(self) -> bool:
+        """Whether it converged. No exchanger's approach passes through zero on the way."""
         system, columns = self._system, self._unknowns()
         variables = [system.leaders[column] for column in columns]
-        signed = {id(variable) for variable in one_signed}
-        guarded = np.array([id(v) in signed or v.domain.name == "PositiveReals" for v in variables])
-        temperatures = np.array([v.local_name == "temperature" for v in variables])
+        guarded = np.array([_keeps_its_sign(variable) for variable in variables], bool)
+        temperatures = np.array([v.local_name == "temperature" for v in variables], bool)
         error = np.inf
         for _ in range(_ITERATIONS):
+            if any(state.is_outgrown for state in self._states):
+                return False
             system.read(system.leaders, np.arange(len(system.x)))
             with np.errstate(all="ignore"):
                 last_error, (error, step) = error, self._newton_step(columns)
@@ -77,8 +88,8 @@ class LocalSolver:
             excess = np.abs(change[temperatures]).max(initial=0.0) / 0.4
             excess = max(excess, -change[guarded].min(initial=0.0) / 0.8, 1.0)
             before = [state.read() for state in self._states]
-            for variable, value in zip(variables, (now + step / excess).tolist(), strict=True):
-                variable._value = value
+            for variable, new in zip(variables, (now + step / excess).tolist(), strict=True):
+                variable._value = new
             for state, old in zip(self._states, before, strict=True):
                 _flash_prediction(state, old)
         return False
@@ -91,46 +102,62 @@ class LocalSolver:
         system = self._system
         residual, jacobian = system.residual()[self._rows], system.pattern.astype(float)
         jacobian.data = system.jacobian()
-        matrix = jacobian.toarray()[self._rows]
-        if not (np.isfinite(residual).all() and np.isfinite(matrix[:, columns]).all()):
+        matrix = jacobian.tocsr()[self._rows]
+        if not (np.isfinite(residual).all() and np.isfinite(matrix[:, columns].data).all()):
             return np.inf, None
         throughput = max(sum(v._value for v in flows) for flows in self._flowing) or 1.0
         floors = [throughput if "flow_mol" in v.local_name else 1.0 for v in system.leaders]
-        terms = np.nan_to_num(matrix * np.maximum(np.abs(system.x), floors), posinf=0, neginf=0)
-        row_scale = _or_one(np.abs(terms).max(axis=1))
-        matrix = matrix[:, columns] / row_scale[:, None]
-        column_scale = _or_one(np.abs(matrix).max(axis=0))
-        step = np.linalg.lstsq(matrix / column_scale, -residual / row_scale, rcond=1e-13)[0]
+        terms = abs(matrix @ sparse.diags_array(np.maximum(np.abs(system.x), floors)))
+        terms.data = np.nan_to_num(terms.data, posinf=0)
+        row_scale = _or_one(terms.max(axis=1).toarray().ravel())
+        matrix = sparse.diags_array(1 / row_scale) @ matrix[:, columns]
+        column_scale = _or_one(abs(matrix).max(axis=0).toarray().ravel())
+        step = _least_squares(matrix @ sparse.diags_array(1 / column_scale), -residual / row_scale)
         return float(np.abs(residual / row_scale).max()), step / column_scale
+
+
+def passed_bound(variable: Any) -> float | None:
+    """The bound that the variable's value is beyond, if any."""
+    for bound, sign in ((variable.lb, 1), (variable.ub, -1)):
+        now = variable._value
+        if None not in (bound, now) and sign * (bound - now) > 1e-8 * (1 + abs(bound)):
+            return bound
+    return None
+
+
+def _keeps_its_sign(variable: Any) -> bool:
+    name = variable.parent_component().local_name
+    return name in APPROACHES or variable.domain.name == "PositiveReals"
+
+
+def _least_squares(matrix: Any, right: Array) -> Array:
+    """The shortest step among those that fit best."""
+    rows, columns = matrix.shape
+    if rows <= _MOST_DENSE_ROWS:
+        return np.linalg.lstsq(matrix.toarray(), right, rcond=1e-13)[0]
+    damping = 1e-11
+    blocks = [[damping * sparse.eye(rows), matrix], [matrix.T, -damping * sparse.eye(columns)]]
+    return splu(sparse.bmat(blocks, "csc")).solve(np.append(right, np.zeros(columns)))[rows:]
 
 
 def load_phase(outlet: StreamData, drum: StreamData) -> None:
     """Fill a flash's outlet with its phase of the drum."""
-    whole = drum.read()
-    fluid = whole.flows[drum.mixture.fluid_positions]
-    is_two_phase = bool(drum._block.two_phase._value)
-    state = drum._read_fluid(fluid / (fluid.sum() or 1.0), is_two_phase)
-    share, z = state.vapor_fraction, state.y
-    if outlet.source_phase == "Liq":
-        share, z = 1 - share, state.x
-    flows = np.zeros_like(whole.flows)
-    flows[drum.mixture.fluid_positions] = fluid.sum() * share * z
-    whole = replace(whole, equilibrium=state if fluid.any() else None)
-    part = drum.phase_part(whole, outlet.source_phase, flows) if flows.any() else None
-    beta = float(outlet.source_phase == "Vap")
+    whole, phase = _flash_prediction(drum, drum.read()), outlet.source_phase
+    flows = np.array([value(drum.flow_mol_phase_comp[phase, j]) for j in drum.params.names], float)
+    part = drum.phase_part(whole, phase, flows) if flows.any() else None
+    beta = float(phase == "Vap")
     outlet.load(part or replace(whole, flows=flows, vapor_fraction=beta))
 
 
-def _flash_prediction(state: StreamData, old: Material) -> None:
+def _flash_prediction(state: StreamData, old: Material) -> Material:
     new = state.read()
     flows = np.where(new.flows > 1e-13 * max(old.flow, new.flow), new.flows, 0.0)
     # The change of the product, to first order, is what the energy balance asked for.
     H = new.flow * old.h + old.flow * (new.h - old.h)
     if flows.any():
         h = H / new.flow if new.flow > 0.5 * old.flow else new.h
-        state.start(flows, near=old, P=new.P, H=h * float(flows.sum()))
-    else:
-        state.start(flows, near=old, P=new.P, T=new.T)
+        return state.start(flows, near=old, P=new.P, H=h * float(flows.sum()))
+    return state.start(flows, near=old, P=new.P, T=new.T)
 
 
 @contextmanager

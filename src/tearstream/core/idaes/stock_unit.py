@@ -20,14 +20,13 @@ from tearstream.core.idaes.stock_parts import (
     reported_values,
     variable_menu,
 )
-from tearstream.core.idaes.stock_start import LocalSolver, load_phase
+from tearstream.core.idaes.stock_start import APPROACHES, LocalSolver, load_phase, passed_bound
 from tearstream.core.model.specifications import Specifications
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried, Unit
 from tearstream.core.quantities import Quantity
 from tearstream.solvers.tape import UnsupportedExpression
 
-_APPROACHES = ("delta_temperature_in", "delta_temperature_out")
 #: What a machine that raises the pressure should be fed, by its `thermodynamic_assumption`.
 _FEED_VAPOR_FRACTIONS = {"pump": 0.0, "isentropic": 1.0}
 
@@ -90,7 +89,7 @@ class StockUnit(Unit):
             for name, switch in self.equations.leads.items():
                 switch._value = float(name == lowest)
         self._pass_through()
-        solved = self._local.solve(self._approaches)
+        solved = self._local.solve()
         if not solved:
             self._pass_through()
         # On the first pass round a loop, one side of an exchanger may be empty.
@@ -113,13 +112,11 @@ class StockUnit(Unit):
     def verify(self) -> list[str]:
         """Newton's method knows nothing of IDAES's bounds."""
         for name, _, variable in public_variables(self):
-            low, high, value = variable.lb, variable.ub, variable._value
-            for bound, sign in ((low, 1), (high, -1)):
-                if None not in (bound, value) and sign * (bound - value) > 1e-8 * (1 + abs(bound)):
-                    raise self.refusal(
-                        f"{name} would be {value:.6g}, beyond its bound of {bound:g}. Change the "
-                        "specifications, or the bound."
-                    )
+            if (bound := passed_bound(variable)) is not None:
+                raise self.refusal(
+                    f"{name} would be {variable._value:.6g}, beyond its bound of {bound:g}. "
+                    "Change the specifications, or the bound."
+                )
         if len({variable._value > 0 for variable in self._approaches}) > 1:
             raise self.refusal("the temperatures cross. Ask for less heat.")
         if self._approaches and self._has_phase_change():
@@ -149,7 +146,7 @@ class StockUnit(Unit):
             _inner=[state for state in states if state not in ports.values()],
             _flashed=[state for state in states if state not in inlets.values()],
             _volumes=[block for block in blocks if isinstance(block, ControlVolumeBlockData)],
-            _approaches=[v for name in _APPROACHES for v in entries_of(self, name)],
+            _approaches=[v for name in APPROACHES for v in entries_of(self, name)],
             _lowest=[c for c in entries_of(self, "minimum_pressure_constraint") if c.active],
             _limits=[],
             _set_aside=[],

@@ -1,0 +1,47 @@
+"""Equations that are true only under an assumption, which must be checked after each solve."""
+
+from collections.abc import Callable
+from typing import Any
+
+from pyomo.core.base.component import ActiveComponent
+from pyomo.util import check_units
+
+#: Solves once, with these options unless the user chose others, and loads the values. It returns
+#: whether it converged.
+Attempt = Callable[[dict[str, Any]], bool]
+#: Makes attempts on a model, and changes its assumptions between them. It returns why they do not
+#: hold at the end, or None.
+Supervisor = Callable[[Any, Attempt], str | None]
+
+
+class _Explained(type):
+    """Pyomo prints the class of a component that it refuses, so that is where the advice goes."""
+
+    ADVICE: str
+
+    def __str__(cls) -> str:
+        return cls.ADVICE
+
+
+class Assumption(ActiveComponent, metaclass=_Explained):
+    """Marks a block whose solution needs a `Supervisor`. A subclass gives its own `ADVICE`.
+
+    Pyomo's solvers refuse an active component of a kind that they do not know, so none of them
+    can return an unchecked answer.
+    """
+
+    ADVICE = "an assumption that this solver cannot check"
+
+    def __init__(self) -> None:
+        super().__init__(ctype=type(self))
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        # Pyomo's check of units would refuse it too, and has no public way to learn a new kind.
+        check_units._component_data_handlers[cls] = None
+
+    def construct(self, data: Any = None) -> None:
+        self._constructed = True
+
+    def _pprint(self) -> tuple[Any, ...]:
+        return [("Active", self.active)], (), (), None
