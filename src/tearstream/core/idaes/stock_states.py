@@ -74,7 +74,7 @@ class ModelStates:
 
     def switches(self) -> tuple[float, ...]:
         """All that is assumed, as numbers to compare."""
-        parts = (*self.states, *self._units)
+        parts: list[Any] = [*self.states, *self._units]
         return tuple(p.value for part in parts for p in part.component_data_objects(Param))
 
     def renew(self, parts: Iterable[Any], **outlets_at: float | None) -> None:
@@ -113,7 +113,7 @@ class ModelStates:
         self.restore(saved)
 
     def values(self) -> list[tuple[Any, float | None]]:
-        parts = (self._model, *self.states)
+        parts: list[Any] = [self._model, *self.states]
         return [(v, v.value) for part in parts for v in part.component_data_objects(Var)]
 
     def restore(self, values: list[tuple[Any, float | None]]) -> None:
