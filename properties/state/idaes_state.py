@@ -12,18 +12,13 @@ from pyomo.network.port import ScalarPort
 
 from tearstream.core.errors import SolveError, TearstreamError
 from tearstream.core.idaes.blocks import is_deferred
-from tearstream.core.idaes.stock_states import PhaseCheck, grow
+from tearstream.core.idaes.stock_states import grow, mark_as_assuming
 from tearstream.properties.state.fluid_state import FluidStateData
 from tearstream.properties.state.idaes_properties import ON_DEMAND
 
 
 class IdaesStateData(FluidStateData):
     """The base of each package's state block."""
-
-    def build(self) -> None:
-        super().build()
-        if not is_deferred(self):
-            self.phase_check = PhaseCheck()
 
     def __getattr__(self, name: str) -> Any:
         if name in ON_DEMAND and not self._lock_attribute_creation:
@@ -42,6 +37,8 @@ class IdaesStateData(FluidStateData):
 
     def formulate(self) -> None:
         super().formulate()
+        if not is_deferred(self):
+            mark_as_assuming(self)
         for name in ON_DEMAND.keys() & self._decl.keys():
             for index, expression in self.component(name).items():
                 arguments = index if isinstance(index, tuple) else () if index is None else (index,)

@@ -7,6 +7,8 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 from idaes.core.solvers import get_solver
 from idaes.models import unit_models as stock
+from pyomo.contrib.appsi.cmodel import cmodel_available
+from pyomo.contrib.appsi.writers import NLWriter
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.network import Arc
 from pytest import approx
@@ -184,6 +186,14 @@ def test_the_ipopt_executable_is_refused_with_the_fix(package, name, tmp_path):
     program.chmod(0o755)
     with pytest.raises(ValueError, match=r"(?s)register_solvers\(\).*properties_in"):
         pyo.SolverFactory(name, executable=str(program)).solve(m)
+
+
+@pytest.mark.skipif(not cmodel_available, reason="Pyomo was built without APPSI's extension")
+def test_the_appsi_writer_is_refused_with_the_fix(tmp_path):
+    m = flowsheet("PengRobinson")
+    add_unit(m, "Heater")
+    with pytest.raises(KeyError, match=r"register_solvers\(\)"):
+        NLWriter().write(m, str(tmp_path / "heater.nl"))
 
 
 def test_a_state_whose_check_is_deactivated_can_be_written(tmp_path):

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from pyomo.core.base.component import ActiveComponent
+from pyomo.core.base.param import ScalarParam
 from pyomo.util import check_units
 
 #: Solves once, with these options unless the user chose others, and loads the values. It returns
@@ -19,15 +20,15 @@ class _Explained(type):
 
     ADVICE: str
 
-    def __str__(cls) -> str:
+    def __repr__(cls) -> str:
         return cls.ADVICE
 
 
 class Assumption(ActiveComponent, metaclass=_Explained):
     """Marks a block whose solution needs a `Supervisor`. A subclass gives its own `ADVICE`.
 
-    Pyomo's solvers refuse an active component of a kind that they do not know, so none of them
-    can return an unchecked answer.
+    Pyomo's writers refuse an active component of a kind that they do not know, so no solver
+    behind them can return an unchecked answer.
     """
 
     ADVICE = "an assumption that this solver cannot check"
@@ -45,3 +46,15 @@ class Assumption(ActiveComponent, metaclass=_Explained):
 
     def _pprint(self) -> tuple[Any, ...]:
         return [("Active", self.active)], (), (), None
+
+
+class AssumedOne(ScalarParam, metaclass=_Explained):
+    """A factor of one for an assuming equation. A subclass gives its own `ADVICE`.
+
+    Pyomo's APPSI solvers pass over an `Assumption`, but refuse a term of an unknown class.
+    """
+
+    ADVICE = Assumption.ADVICE
+
+    def __init__(self) -> None:
+        super().__init__(initialize=1.0, mutable=True)

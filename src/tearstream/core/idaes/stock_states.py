@@ -12,7 +12,7 @@ from tearstream.core.idaes.blocks import ancestors
 from tearstream.core.idaes.stock_start import LocalSolver
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Unit
-from tearstream.solvers.assumptions import Assumption
+from tearstream.solvers.assumptions import AssumedOne, Assumption
 from tearstream.solvers.tape import UnsupportedExpression
 
 #: Below this share of the largest stream, a flow is the solver's round-off.
@@ -29,6 +29,20 @@ class PhaseCheck(Assumption):
         "would not check them, so its answer could be wrong. Call tearstream.register_solvers() "
         'and then make the solver "ipopt" or "ipopt_v2"'
     )
+
+
+class _PhasesAssumed(AssumedOne):
+    ADVICE = PhaseCheck.ADVICE
+
+
+def mark_as_assuming(state: StreamData) -> None:
+    """Make other solvers refuse a state's new equations."""
+    if state.component("phase_check") is None:
+        state.phase_check = PhaseCheck()
+    block = state.equations
+    block.phases_assumed = _PhasesAssumed()
+    total, parts = block.total_flow.expr.args
+    block.total_flow.set_value(total == block.phases_assumed * parts)
 
 
 def grow(state: StreamData) -> None:
