@@ -173,3 +173,23 @@ def test_a_package_that_has_flashed_can_be_copied(duplicate, make):
     state = {"z": [1 / len(package.names)] * len(package.names), "P": 1e5, "vapor_fraction": 0.5}
     expected = package.flash(**state)
     assert duplicate(package).flash(**state).T == approx(expected.T, rel=1e-12)
+
+
+@either_way
+def test_stock_units_with_parts_of_their_own_can_be_copied(duplicate):
+    fs = ts.Flowsheet(PACKAGE)
+    fs.first, fs.second, fs.mix = feed(), feed(), stock.Mixer(property_package=PACKAGE)
+    fs.drum, fs.compressor = stock.Flash(property_package=PACKAGE), stock.Compressor()
+    fs.drum.heat_duty.fix(0)
+    fs.drum.deltaP.fix(-1e5)
+    fs.compressor.ratioP.fix(2)
+    fs.compressor.efficiency_isentropic.fix(0.8)
+    fs.connect(fs.first.outlet, fs.mix.inlet_1)
+    fs.connect(fs.second.outlet, fs.mix.inlet_2)
+    fs.connect(fs.mix.outlet, fs.drum.inlet)
+    fs.connect(fs.drum.vap_outlet, fs.compressor.inlet)
+    expected, other = fs.solve(), duplicate(fs)
+    assert_same_streams(other.solve(), expected)
+    other.compressor.ratioP.fix(3)
+    assert other.solve()[other.compressor.outlet].P == approx(57e5)
+    assert_same_streams(fs.solve(), expected)

@@ -65,13 +65,19 @@ def rewire(fs):
     fs.solve()
 
 
+def rate_the_exchanger(fs):
+    fs.exchanger.specify(hot_T=None, UA="1 kW/K")
+
+
 def make_an_area(fs):
     site = ts.Flowsheet(PACKAGE)
     site.old, site.tube = fs, ts.Feed(T=300, P=1e5, flows={"methane": 1})
     site.solve()
 
 
-@pytest.mark.parametrize("edit", [delete_everything, rename, add_a_component, rewire, make_an_area])
+@pytest.mark.parametrize(
+    "edit", [delete_everything, rename, add_a_component, rewire, rate_the_exchanger, make_an_area]
+)
 def test_an_unread_result_outlasts_an_edit(edit, expected):
     fs = plant()
     result, tube, outlet = fs.solve(), fs.tube, fs.heater.outlet

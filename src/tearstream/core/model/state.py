@@ -9,7 +9,13 @@ from idaes.core import StateBlockData
 from pyomo.environ import Expression, PositiveReals, Var, units
 
 from tearstream.core.errors import InfeasibleError, SolveError
-from tearstream.core.idaes.blocks import add_equation, fresh_equations, guess, is_deferred
+from tearstream.core.idaes.blocks import (
+    add_equation,
+    ancestors,
+    fresh_equations,
+    guess,
+    is_deferred,
+)
 from tearstream.core.model.material import Material
 from tearstream.core.quantities import ATMOSPHERE, REFERENCE_TEMPERATURE
 from tearstream.solvers.system import Array
@@ -30,6 +36,9 @@ class StreamData(StateBlockData):
 
     def build(self) -> None:
         super().build()
+        for block in ancestors(self):
+            if "_specifications" in vars(block):
+                block._specifications.before_edit()  # a unit that gains a stream changes its shape
         mol_s, names = units.mol / units.s, self.params.component_list
         self.flow_mol_comp = Var(names, initialize=1.0, units=mol_s)
         self.flow_mol = Var(initialize=float(len(names)), units=mol_s)
