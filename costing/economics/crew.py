@@ -3,13 +3,11 @@
 import math
 from typing import Any
 
-from tearstream import unit_models as models
+from tearstream.costing.equipment.roles import role_of
 from tearstream.costing.utilities.duties import units_of
 
 #: The rule was fitted to plants with no more steps that handle solids.
 _MOST_SOLIDS_STEPS = 2
-#: By class name, so that IDAES's own units of these kinds are known too.
-_NOT_STEPS = {"Feed", "Mixer", "Splitter", "Separator", "Valve", "Pipe", "Pump", "Tank", "Flash"}
 
 
 def operators_per_shift(solids_steps: int, other_steps: int) -> float:
@@ -23,14 +21,9 @@ def operators_per_shift(solids_steps: int, other_steps: int) -> float:
 
 def count_steps(flowsheet: Any, result: Any) -> tuple[int, int]:
     """Steps that handle solids, and the others. Pumps, drums and fittings are not steps."""
-    steps = [unit for unit in units_of(flowsheet) if _is_step(unit)]
+    steps = [unit for unit in units_of(flowsheet) if role_of(unit) == "step"]
     solids = sum(_has_solids(unit, result) for unit in steps)
     return solids, len(steps) - solids
-
-
-def _is_step(unit: Any) -> bool:
-    kinds = {kind.__name__ for kind in type(unit).__mro__}
-    return not (kinds & _NOT_STEPS or isinstance(unit, models.Decanter))
 
 
 def _has_solids(unit: Any, result: Any) -> bool:

@@ -7,7 +7,7 @@ from support.unit_harness import UnitHarness, around
 import tearstream as ts
 from tearstream.core.model.declaration import Option, Value, declaration_of, fits
 from tearstream.costing import HeatDuty
-from tearstream.costing.equipment.roles import role_of
+from tearstream.costing.economics.crew import count_steps
 from tearstream.costing.utilities.duties import shaft_work
 from tearstream.reports.diagram.symbols import symbol_for
 from tearstream.reports.diagram.undeclared import guess_symbol
@@ -162,13 +162,15 @@ class TestAUnitInOneFile(UnitHarness):
         result = fs.solve()
         economics = fs.costing.evaluate(result)
         assert economics.installed_cost > 0
-        assert role_of(fs.unit) == "auxiliary"
+        assert count_steps(fs, result) == (0, 0)
         (stream,) = heat_streams(result)
         assert (stream.name, stream.duty) == ("unit jacket", pytest.approx(20e3))
         assert result.value(shaft_work(fs.unit)) == pytest.approx(25e3)
         ts.write_report(result, tmp_path / "first")
         page = (tmp_path / "first" / "report.html").read_text()
         assert all(text in page for text in ("Agitator", "specific_work", "unit jacket"))
+        ts.write_report(ts.load_result(tmp_path / "first"), tmp_path / "again")
+        assert Agitator.SYMBOL in (tmp_path / "again" / "diagram.svg").read_text()
 
 
 @pytest.mark.parametrize(

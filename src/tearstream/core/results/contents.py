@@ -58,6 +58,7 @@ class Contents:
     pipes: dict[str, Pipe]
     units: dict[str, UnitPlaces]
     plant_areas: dict[str, str | None]
+    unit_symbols: dict[str, str]
     #: The same for a flowsheet and its copies.
     lineage: str
     #: By their paths in the flowsheet: the number of each stream, the tag of each unit, and the

@@ -9,7 +9,7 @@ from pyomo.environ import Var
 
 from tearstream.core.idaes.blocks import ancestors, is_generated
 from tearstream.core.idaes.stock_unit import StockUnit
-from tearstream.core.model.outline import area_titles
+from tearstream.core.model.outline import area_titles, unit_symbols
 from tearstream.core.model.state import INTENSIVE, StreamData
 from tearstream.core.model.unit import Unit
 from tearstream.core.results.contents import Contents, Pipe, StreamPlaces, Substance, UnitPlaces
@@ -93,7 +93,9 @@ class Layout:
             for link in network.links
         }
         units = {unit.tag: self._place_unit(unit, k) for k, unit in enumerate(network.units)}
-        return Contents(streams, pipes, units, area_titles(network.sheets), network.root._lineage)
+        symbols = unit_symbols({unit.tag: unit for unit in network.units})
+        titles = area_titles(network.sheets)
+        return Contents(streams, pipes, units, titles, symbols, network.root._lineage)
 
     def _place_stream(
         self, stream: StreamData, components: tuple[Substance, ...], owner: str

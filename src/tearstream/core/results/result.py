@@ -128,6 +128,7 @@ class Result:
             "streams": {n: {**pipes[n].ends, **s.to_dict()} for n, s in self.streams.items()},
             "units": {name: unit.to_dict() for name, unit in self.units.items()},
             "plant_areas": dict(self._contents.plant_areas),
+            "unit_symbols": dict(self._contents.unit_symbols),
             "si_units": {name: dict(unit.symbols) for name, unit in self.units.items()},
         }
 
