@@ -6,6 +6,7 @@ from typing import Any
 import tearstream as ts
 from tearstream.flowsheets.fpbu import a400_upgrading
 from tearstream.flowsheets.fpbu.area import Parts, Streams
+from tearstream.flowsheets.fpbu.components import process_package
 from tearstream.flowsheets.fpbu.parameters import Parameters
 from tearstream.flowsheets.fpbu.tables import group
 
@@ -18,7 +19,7 @@ def units(p: Parameters) -> Parts:
     return a400_upgrading.units(p) | {
         "M-401": partial(ts.Mixer, inlets=3),
         "E-401": partial(ts.Cooler, T=p.cooler_T, pressure_drop=p.loop_pressure_drop),
-        "V-401": partial(ts.ThreePhaseFlash, T=p.cooler_T, heavy="water"),
+        "V-401": partial(_separator, p, T=p.cooler_T),
         "S-404": partial(ts.ComponentSeparator, split=washed_out),
         # Dissolved gases cannot condense, so the gasoline leaves T-401 as a vapour.
         "T-401": _column(p, "gasoline", key="o_xylene", condenser="partial"),
@@ -26,6 +27,12 @@ def units(p: Parameters) -> Parts:
         "T-402": _column(p, "diesel", key="diamantane", condenser="total"),
         "V-402": drum,
     }
+
+
+def _separator(p: Parameters, T: float) -> Any:
+    """Water does part from the hydrotreated oil, so this unit's package allows a second liquid."""
+    package = process_package(p, second_liquid=True)
+    return ts.ThreePhaseFlash(T=T, heavy="water", property_package=package)
 
 
 def _column(p: Parameters, fuel: str, *, key: str, condenser: str) -> partial[Any]:

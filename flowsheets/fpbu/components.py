@@ -44,13 +44,16 @@ def wood(p: Parameters) -> Solid:
     return Solid("wood", analysis | {"O": 1 - sum(analysis.values())}, cp=p.wood_cp)
 
 
-def process_package(p: Parameters) -> PengRobinson:
+def process_package(p: Parameters, *, second_liquid: bool = False) -> PengRobinson:
+    """Bio-oil is one liquid, which the cubic with no fitted kij would part into two."""
     char = [
         Solid(name, {e: ATOMIC_WEIGHT[e] / _weight(atoms) for e in atoms}, cp=p.char_cp)
         for name, atoms in CHAR.items()
     ]
     ash = Solid("ash", {"ash": 1}, cp=p.ash_cp)
-    return PengRobinson([*fluids().values(), wood(p), *char, ash], kij=p.kij)
+    return PengRobinson(
+        [*fluids().values(), wood(p), *char, ash], kij=p.kij, second_liquid=second_liquid
+    )
 
 
 def pyrolysis_yields(p: Parameters) -> dict[str, float]:

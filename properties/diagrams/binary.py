@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +10,6 @@ from scipy.optimize import brentq
 
 from tearstream.core.errors import InfeasibleError
 from tearstream.properties.flash.equilibrium import Equilibrium
-from tearstream.properties.flash.three_phase import Multiphase
 from tearstream.solvers.system import Array
 
 
@@ -59,10 +58,9 @@ def trace_binary(
     model: Any, fixed: Mapping[str, float], count: int
 ) -> tuple[BinaryDiagram, list[Equilibrium]]:
     """At the T or P that is `fixed`. Liquids beyond a critical point are left out."""
-    pure = list(filter(None, (_try_bubble(model, fixed, x) for x in (0.0, 1.0))))
     gaps: list[tuple[_Point, _Point]] = []
     grid = np.linspace(0, 1, count).tolist()
-    located = [_locate(model, fixed, x, gaps, pure) for x in grid]
+    located = [_locate(model, fixed, x, gaps) for x in grid]
     points = list(filter(None, located))
     missing = [x for x, point in zip(grid, located, strict=True) if point is None]
     names = tuple(fluid.name for fluid in model.components)
@@ -87,56 +85,20 @@ def _bubble(model: Any, fixed: Mapping[str, float], x: float) -> Equilibrium:
     return model.flash([x, 1 - x], vapor_fraction=0.0, **fixed)
 
 
-def _try_bubble(model: Any, fixed: Mapping[str, float], x: float) -> Equilibrium | None:
-    try:
-        return _bubble(model, fixed, x)
-    except InfeasibleError:
-        return None
-
-
 def _locate(
-    model: Any,
-    fixed: Mapping[str, float],
-    x: float,
-    gaps: list[tuple[_Point, _Point]],
-    pure: list[Equilibrium],
+    model: Any, fixed: Mapping[str, float], x: float, gaps: list[tuple[_Point, _Point]]
 ) -> _Point | None:
     """Adds the two liquids to `gaps` if x lies between a pair that is not there yet."""
     if not any(low.x <= x <= high.x for low, high in gaps):
-        state = _try_bubble(model, fixed, x)
-        if state and not model.has_second_liquid(state):
+        try:
+            state = _bubble(model, fixed, x)
+        except InfeasibleError:
+            return None
+        if len(state.liquids) == 1:
             return _Point(x, state)
-        # A liquid far inside a gap may have no bubble point of its own to start from.
-        starts = [*filter(None, [state]), *sorted(pure, key=lambda s: s.T / s.P)]
-        found = (_three_phases(model, fixed, x, start) for start in starts)
-        gaps.extend(islice(filter(None, found), 1))
+        ends = sorted(float(liquid.x[0]) for liquid in state.liquids)
+        gaps.append((_Point(ends[0], state, True), _Point(ends[-1], state, True)))
     return next((low._replace(x=x) for low, high in gaps if low.x <= x <= high.x), None)
-
-
-def _three_phases(
-    model: Any, fixed: Mapping[str, float], x: float, start: Equilibrium
-) -> tuple[_Point, _Point] | None:
-    """The two liquids on either side of x that boil together."""
-    state, inside = start, x
-    squeeze = 3.0  # the raised pressure keeps the vapour away until T and P are near
-    for _ in range(60):
-        phases = Multiphase(model, squeeze * state.P)
-        parts = phases.at_temperature(np.array([inside, 1 - inside]), state.T)
-        if len(parts) != 2 or not all(part.traits.true_liquid for part in parts):
-            return None
-        low, high = sorted(float(part.x[0]) for part in parts)
-        # The liquid that is less pure has the bubble point that is less sensitive to its make-up.
-        boiling = _try_bubble(model, fixed, min(low, high, key=lambda end: abs(end - 0.5)))
-        if boiling is None:
-            return None
-        change = abs(boiling.T / state.T - 1) + abs(boiling.P / state.P - 1)
-        state, inside = boiling, (low + high) / 2
-        if change < 1e-8 and squeeze < 2:
-            gap = _Point(low, state, True), _Point(high, state, True)
-            return gap if low <= x <= high else None
-        if change < 1e-8:
-            squeeze = 1.001
-    return None
 
 
 def _azeotrope(

@@ -47,7 +47,7 @@ def find_envelope(
     model: Any, z: Array, lowest: float, top: float | None
 ) -> tuple[PhaseEnvelope, list[Equilibrium]]:
     """With the states along it. A model that has no critical point gives the `top` pressure."""
-    fluids = model.components
+    fluids, model = model.components, model.with_one_liquid
     highest = top or 0.999 * max(fluid.Pc for fluid in fluids)
     if lowest >= highest:
         raise InputError(f"phase_envelope: give a P_min below {highest / 1e5:.4g} bar.")
@@ -59,7 +59,7 @@ def find_envelope(
         envelope, states = _sweep(model, z, lowest, highest)
         end = Conditions(fluids[0].Tc, fluids[0].Pc)
         return replace(envelope, critical_point=end, cricondenbar=end, cricondentherm=end), states
-    if split := [state.T for state in states if model.has_second_liquid(state)]:
+    if split := [state.T for state in states if model.lacks_a_liquid(state)]:
         note = (
             f"Between {min(split):.4g} and {max(split):.4g} K a second liquid would form, which "
             "the envelope ignores."
@@ -167,7 +167,10 @@ class _Line:
     def state(self, X: Array, dew: bool, like: Equilibrium) -> Equilibrium:
         (T, P), new = _conditions(X), self.z * np.exp(X[:-2])
         x, y, ln_K = (new, self.z, -X[:-2]) if dew else (self.z, new, X[:-2])
-        return replace(like, T=T, P=P, x=x, y=y, ln_K=ln_K, vapor_fraction=float(dew))
+        vapor, liquid = like.phases
+        vapor = vapor._replace(share=float(dew), x=y, ln_K=ln_K)
+        liquid = liquid._replace(share=1.0 - dew, x=x, ln_K=0 * ln_K)
+        return replace(like, T=T, P=P, phases=(vapor, liquid))
 
     def _step(self, X: Array, tangent: Array) -> Array:
         limits = np.r_[np.full(len(self.z), 0.05 + 0.1 * np.abs(X[:-2]).max()), _STEP_T, _STEP_P]

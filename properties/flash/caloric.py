@@ -12,8 +12,9 @@ from tearstream.core.errors import InfeasibleError
 from tearstream.core.quantities import GAS_CONSTANT, REFERENCE_TEMPERATURE
 from tearstream.properties.flash.equilibrium import Equilibrium
 from tearstream.properties.flash.isothermal import find_phases
+from tearstream.properties.flash.labels import between
 from tearstream.properties.flash.saturation import Line, converge_at_fraction, flash_at_fraction
-from tearstream.properties.flash.verify import has_second_liquid
+from tearstream.properties.flash.verify import lacks_a_liquid
 
 #: On h / RT or s / R: where a search stops, and what is accepted once round-off stops it.
 _CONVERGED, _ACCEPTED = 1e-11, 1e-9
@@ -43,7 +44,7 @@ class Target:
         return f"an {'enthalpy' if self.is_enthalpy else 'entropy'} of {self.describe(self.value)}"
 
 
-def flash_at_target(line: Line, target: Target, near: Equilibrium | None) -> Equilibrium:
+def flash_at_target(line: Line, target: Target, near_T: float | None) -> Equilibrium:
     """On an isotherm, where enthalpy can repeat, the solution of lowest pressure."""
     work = line.work
 
@@ -55,11 +56,11 @@ def flash_at_target(line: Line, target: Target, near: Equilibrium | None) -> Equ
         liquid, vapor = map(target.excess, ends)
         if liquid <= _CONVERGED and vapor >= -_CONVERGED:
             return flash_at_fraction(line, min(max(liquid / (liquid - vapor), 0.0), 1.0))
-    if near and not line.T:
-        # Only a second liquid can make enthalpy fall as T rises, and so let the start matter.
+    if near_T and not line.T:
+        # Only a forbidden liquid can make enthalpy fall as T rises, and so let the start matter.
         with suppress(InfeasibleError):
-            state = _search(line, flash, target, _walk_isobar(line, flash, target, near.T))
-            if not has_second_liquid(work, state, thorough=False):
+            state = _search(line, flash, target, _walk_isobar(line, flash, target, near_T))
+            if work.second_liquid or not lacks_a_liquid(work, state):
                 return state
     walk = (
         _walk_isotherm(line, flash, target, ends) if line.T else _walk_isobar(line, flash, target)
@@ -159,19 +160,29 @@ def _narrow(
 
 
 def _bridge(line: Line, target: Target, first: Equilibrium, second: Equilibrium) -> Equilibrium:
-    """Cross a jump in enthalpy by stepping the vapour fraction instead.
+    """Cross a jump in enthalpy.
 
-    A nearly pure fluid or an azeotrope boils within the round-off of T. With a second liquid the
-    jump is real, and the states inside it solve the same equations on a branch of their own.
+    Where two liquids boil together at one temperature, the state is some of each side. A nearly
+    pure fluid or an azeotrope boils within the round-off of T, so the vapour fraction is stepped
+    instead. That also finds the states inside the jump that a forbidden second liquid makes.
     """
+    work = line.work
+    if work.second_liquid:
+        weight = target.excess(first) / (target.excess(first) - target.excess(second))
+        work.set_conditions(first.T, first.P)
+        state = work.equilibrium(between(work, first.phases, second.phases, weight))
+        if len(state.liquids) > 1:
+            return state
     for side in sorted((first, second), key=lambda state: -state.vapor_fraction):
         with suppress(InfeasibleError):
             return _follow_fraction(line, target, side)
+    if work.second_liquid:
+        return state
     raise InfeasibleError(
         f"No vapour with one liquid at {line} has {target}: at {first.T:.6g} K and "
         f"{first.P:.6g} Pa it jumps from {target.describe(target.of(first))} to "
         f"{target.describe(target.of(second))}, because the mixture forms two liquids. "
-        "Specify T and P here, or separate the liquids first."
+        "Specify T and P here, or allow the package a second liquid."
     )
 
 

@@ -1,63 +1,66 @@
 """The flash at fixed T and P, which defines the phases that every other flash must agree with.
 
-A feed that passes the stability test is one phase. Otherwise the answer is the split into a vapour
-and one liquid of lowest Gibbs energy. Splits into two liquids are ignored. Where a second liquid
-would form there can be several vapour-liquid splits, and the answer jumps where they change places.
+It adds a phase that the tangent-plane test finds, converges all phases together, and repeats until
+the test finds none. Two phases have a faster method of their own.
 """
 
-import numpy as np
-
+from tearstream.properties.flash.equilibrium import Phase, Phases
 from tearstream.properties.flash.kernels import LIQUID, VAPOR
+from tearstream.properties.flash.labels import Candidate, labelled
+from tearstream.properties.flash.multiphase import converge_phases, no_equilibrium
+from tearstream.properties.flash.one_liquid import with_one_liquid
 from tearstream.properties.flash.split import converge_split
-from tearstream.properties.flash.stability import feed_instabilities, second_liquids, would_boil
-from tearstream.properties.flash.workspace import Split, Traits, Workspace
+from tearstream.properties.flash.stability import (
+    SATURATED,
+    Trial,
+    as_candidate,
+    feed_trials,
+    new_phases,
+    second_liquids,
+)
+from tearstream.properties.flash.workspace import Traits, Workspace
+
+_MOST_CHANGES = 12
 
 
-def find_phases(work: Workspace, T: float, P: float) -> Traits | Split:
+def find_phases(work: Workspace, T: float, P: float) -> Phases:
     """The phases of the workspace's feed."""
     work.set_conditions(T, P)
     feed = work.set_stable_base(work.z)
     if work.is_pure:
-        return feed
-    splits: list[Split] = []
-    for start in feed_instabilities(work, feed, work.root[0]):
-        split = converge_split(work, start)
-        if split is None or _is_among(split, splits):
-            continue
-        splits.append(split)
-        others = second_liquids(work, split.x, split.ln_K)
-        if not others:
-            return split
-        for other in others:
-            rival = converge_split(work, split.ln_K - other.ln_K)
-            if rival and not _is_among(rival, splits):
-                splits.append(rival)
-    return _choose(work, feed, splits) if splits else feed
+        return work.alone(feed)
+    if not work.second_liquid:
+        return with_one_liquid(work, feed)
+    root = work.root[0]
+    trial = next(filter(None, feed_trials(work, feed)), None)
+    if trial is None:
+        return work.alone(feed)
+    found = _first_split(work, feed, root, trial)
+    for _ in range(_MOST_CHANGES):
+        for new in new_phases(work, found):
+            before, found = found, converge_phases(work, [*found, new])
+            # A new phase may prove too slight to hold anything.
+            if len(before) != len(found) or not all(any(map(b.is_like, found)) for b in before):
+                break
+        else:
+            return labelled(found)
+    raise no_equilibrium(work, "keeps changing its phases")
 
 
-def _is_among(split: Split, splits: list[Split]) -> bool:
-    return any(np.abs(split.x - other.x).max() < 1e-7 for other in splits)
+def find_liquids(work: Workspace, T: float, P: float) -> Phases:
+    """The one or two liquids of the workspace's feed, with no vapour allowed."""
+    work.set_conditions(T, P)
+    found = [Candidate.at(work, 1.0, work.z.copy(), LIQUID)]
+    trial = next(second_liquids(work, work.z, SATURATED), None)
+    if trial is not None:
+        found = _first_split(work, found[0].traits._replace(true_liquid=1.0), LIQUID, trial)
+    return tuple(Phase(False, c.share, c.x, c.traits.Z, -c.ln_phi) for c in found)
 
 
-def _choose(work: Workspace, feed: Traits, splits: list[Split]) -> Traits | Split:
-    """The best answer for a feed that would really form two liquids."""
-    present = work.z[work.z > 0]
-    mixing = float(present @ np.log(present))
-    for split in sorted(splits, key=lambda split: split.gibbs):
-        if split.gibbs > feed.gibbs + mixing + 1e-12:
-            break
-        if not _is_really_two_liquids(work, split):
-            return split
-        liquid = work.set_base(work.z, LIQUID)
-        if not liquid.true_liquid:
-            return split
-        feed = liquid
-    return feed
-
-
-def _is_really_two_liquids(work: Workspace, split: Split) -> bool:
-    """Whether the vapour would condense whole, to leave no vapour at all."""
-    if work.set_base(split.y, VAPOR).gibbs <= work.set_base(split.y, LIQUID).gibbs:
-        return False
-    liquids = converge_split(work, split.ln_K, light_root=LIQUID)
-    return liquids is not None and not would_boil(work, liquids.x)
+def _first_split(work: Workspace, feed: Traits, root: float, trial: Trial) -> list[Candidate]:
+    ln_K = trial.ln_K if trial.packing < feed.packing else -trial.ln_K
+    split = converge_split(work, ln_K, LIQUID if trial.true_liquid and feed.true_liquid else VAPOR)
+    if split is not None:
+        return [split.light, split.dense]
+    whole = Candidate.at(work, 1.0, work.z.copy(), root)
+    return converge_phases(work, [whole, as_candidate(work, work.z, trial)])

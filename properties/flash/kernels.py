@@ -6,7 +6,7 @@ after the arrays of the `Workspace` that they read and write.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
 
 import casadi as ca
 
@@ -18,19 +18,22 @@ LIQUID, VAPOR = -1.0, 1.0
 _LN_LIMIT = 250.0
 _TINY = 1e-300
 _STEPS_PER_CALL = 3
+#: A gas of lower packing is far from any critical point.
+DILUTE = 0.05
+#: A component is at home in a liquid where ln of its activity coefficient is below this.
+AT_HOME = 0.3
 
 
 @dataclass(frozen=True, eq=False)
 class PhaseEquations:
     """All that the flashes know of a thermodynamic model, as CasADi SX functions."""
 
-    #: (T, P, constants) -> (prepared, estimate of ln K, cohesion). `prepared` is whatever `phase`
-    #: needs. Cohesion ranks the components like a solubility parameter, with water on top.
+    #: (T, P, constants) -> (prepared, estimate of ln K). `prepared` is whatever `phase` needs.
     conditions: ca.Function
     #: (x, prepared, constants, root) -> (ln phi, [Z, packing, is a true liquid, is called liquid]).
     #: Of two phases, the one with the lower packing is the vapour.
     phase: ca.Function
-    #: (x, T, P, constants, Z) -> (h, s), less those of the ideal gas at the same T and P.
+    #: (x, T, P, constants, Z, is liquid) -> (h, s), less the ideal gas's at the same T and P.
     departure: ca.Function
 
 
@@ -46,6 +49,10 @@ class _Symbols:
             self.inputs[name] = ca.SX.sym(name, size or self.equations.phase.size1_in(0))
         return self.inputs[name]
 
+    def rows(self, name: str, count: int) -> ca.SX:
+        """An array with a row for each phase, as a matrix with a column for each."""
+        return ca.reshape(self(name, count * self.equations.phase.size1_in(0)), -1, count)
+
     @property
     def constants(self) -> ca.SX:
         return self("constants", self.equations.phase.size1_in(2))
@@ -55,13 +62,12 @@ class _Symbols:
         return self.equations.phase(x, prepared, self.constants, root)
 
 
-Recipe = Callable[[_Symbols], dict[str, ca.SX]]
-
-
 @cache
-def build(recipe: Recipe, equations: PhaseEquations) -> ca.Function:
+def build(
+    recipe: Callable[..., dict[str, ca.SX]], equations: PhaseEquations, *arguments: int
+) -> ca.Function:
     symbols = _Symbols(equations)
-    outputs = recipe(symbols)
+    outputs = recipe(symbols, *arguments)
     return ca.Function(
         recipe.__name__,
         list(symbols.inputs.values()),
@@ -73,7 +79,7 @@ def build(recipe: Recipe, equations: PhaseEquations) -> ca.Function:
 
 def conditions(sym: _Symbols) -> dict[str, ca.SX]:
     outputs = sym.equations.conditions(*ca.vertsplit(sym("TP", 2)), sym.constants)
-    return dict(zip(("prepared", "estimate", "cohesion"), outputs, strict=True))
+    return dict(zip(("prepared", "estimate"), outputs, strict=True))
 
 
 def phase(sym: _Symbols) -> dict[str, ca.SX]:
@@ -82,16 +88,23 @@ def phase(sym: _Symbols) -> dict[str, ca.SX]:
     return {"base_ln_phi": ln_phi, "traits": ca.vertcat(traits, ca.dot(sym("base"), ln_phi))}
 
 
-def liquid_starts(sym: _Symbols) -> dict[str, ca.SX]:
-    """Starts for a water-like and for an oil-like trial liquid."""
-    cohesion = sym("cohesion") * (sym("base") > 0)
-    highest = ca.mmax(cohesion)
-    polar = cohesion > 0.7 * highest
-    return {
-        "polar_start": _LN_LIMIT * (2 * (cohesion >= highest) - 1),
-        "oily_start": sym("vapor_offset") - sym("estimate") - _LN_LIMIT * polar,
-        "polar_share": ca.dot(polar, sym("base")),
-    }
+def strangers(sym: _Symbols) -> dict[str, ca.SX]:
+    """The activities of the components that might gather in a liquid of their own.
+
+    `home_ln_phi` is each one's least in the liquids that are there. A component that is at home
+    counts only if it is nearly saturated, for it may then leave a liquid that it already fills.
+    """
+    base = sym("base")
+    pure = [sym.phase(ca.densify(x), LIQUID) for x in ca.horzsplit(ca.SX.eye(base.numel()))]
+    pure_ln_phi = ca.vertcat(*(ln_phi[k] for k, (ln_phi, _) in enumerate(pure)))
+    is_dense = ca.vertcat(*(traits[1] > DILUTE for _, traits in pure))
+    activity = base * ca.exp(_bounded(sym("base_ln_phi") - pure_ln_phi))
+    ln_gamma = sym("home_ln_phi") - pure_ln_phi
+    is_strange = ca.fmax(ln_gamma > AT_HOME, (activity > 0.7) * (ln_gamma > 0.005))
+    counts = is_dense * (sym("TP", 2)[0] < sym("hottest_liquid")) * is_strange
+    activities = ca.if_else(counts, activity, 0)
+    total = ca.sum1(activities)
+    return {"activities": activities, "total_activity": total, "pure_ln_phi": pure_ln_phi}
 
 
 def trial(sym: _Symbols) -> dict[str, ca.SX]:
@@ -129,9 +142,9 @@ def split(sym: _Symbols) -> dict[str, ca.SX]:
     shares = ca.vertcat(L, V * ca.exp(imbalance))  # these close the balance before convergence too
     energies = ca.vertcat(_mixing(x) + ca.dot(x, ln_phi_x), _mixing(y) + ca.dot(y, ln_phi_y))
     gibbs = ca.dot(shares, energies) / ca.sum1(shares)
-    report = ca.vertcat(gibbs, step, imbalance, amounts, x_traits[:2], y_traits[:3])
+    report = ca.vertcat(gibbs, step, imbalance, amounts, x_traits, y_traits)
     outputs = {"next_ln_K": history[-1], "leap": leap, "next_amounts": amounts, "x": x, "y": y}
-    return outputs | {"split_report": report}
+    return outputs | {"x_ln_phi": ln_phi_x, "y_ln_phi": ln_phi_y, "split_report": report}
 
 
 def exchange(sym: _Symbols) -> dict[str, ca.SX]:
@@ -142,10 +155,51 @@ def exchange(sym: _Symbols) -> dict[str, ca.SX]:
     return {"next_ln_K": ln_phi_x - ln_phi_y, "x": x, "y": y, "exchange_report": report}
 
 
+def distribute(sym: _Symbols, count: int) -> dict[str, ca.SX]:
+    """One Newton step towards the phases' shares at fixed ln phi, none of them below zero.
+
+    They minimise Michelsen's convex function, sum(shares) - z . ln(affinity shares).
+    """
+    z, shares, affinity = sym("z"), sym("shares", count), _affinity(sym, count)
+    ratio = affinity / ca.repmat(affinity @ shares, 1, count)
+    weighted = ca.repmat(z, 1, count) * ratio
+    slope, curvature = 1 - ca.sum1(weighted).T, weighted.T @ ratio
+    free = ca.fmax(shares > 0, slope < 0)
+    error = ca.mmax(ca.fabs(free * slope))
+    for _ in range(2):
+        matrix = curvature * (free @ free.T) + ca.diag(1 - free + 1e-11 * ca.diag(curvature))
+        step = _solve_definite(matrix, -free * slope)
+        free *= ca.fmax(shares > 0, step > 0)
+    room = ca.if_else(step < 0, -shares / step, ca.inf)
+    # No component may lose more than nine tenths of the room that it has.
+    steepest = ca.mmax(-(z > 0) * (ratio @ step))
+    length = ca.fmin(ca.mmin(ca.if_else(shares > 0, room, ca.inf)), 0.9 / ca.fmax(steepest, 0.9))
+    moved = ca.if_else(room <= length, 0, shares + length * step)
+    return {"next_shares": moved, "share_error": error}
+
+
+def evaluate_all(sym: _Symbols, count: int) -> dict[str, ca.SX]:
+    """Each phase's composition at these shares, and its ln phi there."""
+    z, shares, affinity = sym("z"), sym("shares", count), _affinity(sym, count)
+    per_affinity = z / (affinity @ shares)
+    moles = [per_affinity * column for column in ca.horzsplit(affinity)]
+    x = [each / ca.sum1(each) for each in moles]
+    roots, before = sym("roots", count), sym.rows("all_ln_phi", count)
+    ln_phi, traits = zip(*(sym.phase(x[k], roots[k]) for k in range(count)), strict=True)
+    energies = ca.vertcat(*(_mixing(x[k]) + ca.dot(x[k], ln_phi[k]) for k in range(count)))
+    steps = ca.sum1(ca.repmat(z > 0, 1, count) * (ca.horzcat(*ln_phi) - before) ** 2).T
+    return {
+        "all_x": ca.vertcat(*x),
+        "next_all_ln_phi": ca.vertcat(*ln_phi),
+        "all_traits": ca.vertcat(*traits),
+        "all_report": ca.vertcat(ca.dot(shares, energies), ca.dot(shares > 0, steps)),
+    }
+
+
 def properties(sym: _Symbols) -> dict[str, ca.SX]:
     """Enthalpy and entropy of the phase of composition `base`."""
     x, (T, P) = sym("base"), ca.vertsplit(sym("TP", 2))
-    h, s = sym.equations.departure(x, T, P, sym.constants, sym("Z", 1))
+    h, s = sym.equations.departure(x, T, P, sym.constants, sym("Z", 1), sym("root", 1) < 0)
     h += ca.dot(x, sym("ideal_h"))
     s += ca.dot(x, sym("ideal_s")) - GAS_CONSTANT * (_mixing(x) + ca.log(P / ATMOSPHERE))
     return {"h_and_s": ca.vertcat(h, s)}
@@ -182,6 +236,22 @@ def _rachford_rice(size: int) -> ca.Function:
     step = ca.if_else(up * down > 0, (1 / down - 1 / up) / slope, ca.sign(up - down))
     moved = ca.fmax(ca.vertcat(L - step, V + step), 0)
     return ca.Function("rachford_rice", [z, K, amounts], [moved / ca.sum1(moved)])
+
+
+def _affinity(sym: _Symbols, count: int) -> ca.SX:
+    """For each component, numbers in proportion to its mole fractions in the phases."""
+    ln_phi = sym.rows("all_ln_phi", count)
+    least = reduce(ca.fmin, ca.horzsplit(ln_phi))
+    return ca.exp(_bounded(ca.repmat(least, 1, count) - ln_phi))
+
+
+def _solve_definite(matrix: ca.SX, right: ca.SX) -> ca.SX:
+    """Gauss and Jordan's elimination, which needs no pivoting here."""
+    rows = ca.vertsplit(ca.horzcat(matrix, right))
+    for k in range(len(rows)):
+        pivot = rows[k] / rows[k][k]
+        rows = [pivot if j == k else row - row[k] * pivot for j, row in enumerate(rows)]
+    return ca.vertcat(*rows)[:, -1]
 
 
 def _compositions(z: ca.SX, K: ca.SX, amounts: ca.SX) -> tuple[ca.SX, ca.SX, ca.SX]:

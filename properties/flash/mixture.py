@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,12 @@ from scipy.optimize import brentq
 from tearstream.core.errors import InfeasibleError, SolveError
 from tearstream.core.model.material import Material
 from tearstream.core.quantities import ATMOSPHERE, REFERENCE_TEMPERATURE
-from tearstream.properties.flash.equilibrium import Equilibrium
+from tearstream.properties.flash.equilibrium import Equilibrium, Phase, shares_among
 from tearstream.solvers.system import Array
+
+#: The parts of a stream, as `Equilibrium.part` names them, with which any solids leave.
+TAKE_SOLIDS = ("Liq", "Heavy", "NotLight")
+_ROOTS = {True: "vapor", False: "liquid"}
 
 
 class Mixture:
@@ -46,28 +49,39 @@ class Mixture:
         else:
             T = _temperature_without_fluid(given, near, formation, heat_capacity)
             P = given.get("P", near.P if near else ATMOSPHERE)
-            state = self._stand_in(T, P, given.get("vapor_fraction"))
-        h, s, v = self._molar(flows, T, state)
-        return Material(flows, T, P, h, s, v, state.vapor_fraction if state else 0.0, state)
+            state = self._stand_in(T, P)
+        h, s, v = self._molar(flows, T, [state.h, state.s, state.v] if state else None)
+        fraction = given.get("vapor_fraction", state.vapor_fraction) if state else 0.0
+        return Material(flows, T, P, h, s, v, fraction, state)
 
-    def part(self, whole: Material, flows: Array, *, is_vapor: bool) -> Material:
-        """One phase of a settled stream, with any solids that are in these flows."""
-        phase = state = whole.equilibrium
-        if state is not None and state.two_phase:
-            x, root = (state.y, "vapor") if is_vapor else (state.x, "liquid")
-            phase = self.model.phase(state.T, state.P, x, root)
-        h, s, v = self._molar(flows, whole.T, phase)
-        return Material(flows, whole.T, whole.P, h, s, v, float(is_vapor))
+    def part(self, whole: Material, part: str, flows: Array | None = None) -> Material:
+        """One part of a settled stream. Given `flows` replace its own."""
+        state, T, P = whole.equilibrium, whole.T, whole.P
+        own = whole.flows * float(part in TAKE_SOLIDS)
+        molar, fraction = None, float(part == "Vap")
+        if state is not None:
+            phases, molar = state.part(part), [state.h, state.s, state.v]
+            if len(phases) < len(state.phases):
+                each = [self.model.phase(T, P, p.x, _ROOTS[p.is_vapor]) for p in phases]
+                molar = shares_among(phases) @ [(phase.h, phase.s, phase.v) for phase in each]
+            if part == "NotLight":
+                fraction = shares_among(phases)[0] * phases[0].is_vapor
+            there = [p for p in phases if part == "NotLight" or p.is_vapor == (part == "Vap")]
+            fluid = whole.flows[self.fluid_positions].sum()
+            own[self.fluid_positions] = fluid * sum(phase.share * phase.x for phase in there)
+        flows = own if flows is None else flows
+        h, s, v = self._molar(flows, T, molar)
+        return Material(flows, T, P, h, s, v, float(fraction))
 
     def _molar(self, flows: Array, T: float, fluid: Any) -> list[float]:
-        """The mean h, s and v of the fluid and the solids; the fluid's own if nothing flows."""
+        """The mean h, s and v of the solids and the fluid, whose own stand if nothing flows."""
         fluid_flow, solid = flows[self.fluid_positions].sum(), flows[self.solid_positions]
         formation, heat_capacity, volume = (solid @ self._solid_data).tolist()
         enthalpy = formation + heat_capacity * (T - REFERENCE_TEMPERATURE)
         amounts = np.array([enthalpy, heat_capacity * math.log(T / REFERENCE_TEMPERATURE), volume])
         total = fluid_flow + solid.sum()
         if fluid is not None:
-            amounts += (fluid_flow if total else 1.0) * np.array([fluid.h, fluid.s, fluid.v])
+            amounts += (fluid_flow if total else 1.0) * np.array(fluid)
         return list((amounts / (total or 1.0)).tolist())
 
     def _flash(
@@ -75,12 +89,8 @@ class Mixture:
     ) -> Equilibrium:
         if not conditions.keys() & {"T", "P"}:
             return self._find_pressure(z, conditions["vapor_fraction"], conditions["h"], solid_cp)
-        start = None
-        if near is not None and near.flow > 0 and ("h" in conditions or "s" in conditions):
-            start = near.equilibrium
-            if start is None or len(start.z) != len(z):
-                start = Equilibrium(near.T, near.P, z, 1.0, False, z, z, 0 * z, 1, 1, 0, 0, 0)
-        return self.model.flash(z, solid_cp=solid_cp, near=start, **conditions)
+        start = near.T if near is not None and near.flow > 0 else None
+        return self.model.flash(z, solid_cp=solid_cp, near_T=start, **conditions)
 
     def _find_pressure(self, z: Array, fraction: float, h: float, solid_cp: float) -> Equilibrium:
         """The lowest pressure at which this vapour fraction has this enthalpy."""
@@ -106,17 +116,14 @@ class Mixture:
             "duty. Specify T or P in place of one of them."
         )
 
-    def _stand_in(self, T: float, P: float, fraction: float | None) -> Equilibrium | None:
+    def _stand_in(self, T: float, P: float) -> Equilibrium | None:
         """One phase of equal parts, which keeps the equations of an absent fluid solvable."""
         if self.model is None:
             return None
         z = np.full(len(self.fluids), 1 / len(self.fluids))
         phase = self.model.phase(T, P, z)
-        label = float(phase.Z > 0.3)
-        state = Equilibrium(
-            T, P, z, label, False, z, z, 0 * z, phase.Z, phase.Z, phase.h, phase.s, phase.v
-        )
-        return state if fraction is None else replace(state, vapor_fraction=fraction)
+        alone = Phase.alone(phase.Z > 0.3 and not phase.is_liquid, z, phase.Z)
+        return Equilibrium(T, P, z, (alone,), phase.h, phase.s, phase.v)
 
 
 def _temperature_without_fluid(

@@ -1,5 +1,6 @@
-"""What every fluid model offers. A subclass supplies only its `PhaseEquations`."""
+"""What every fluid model offers. A subclass supplies only the equations of one phase."""
 
+import copy
 import math
 import threading
 from abc import ABC, abstractmethod
@@ -14,41 +15,60 @@ from tearstream.core.quantities import GAS_CONSTANT
 from tearstream.properties.components.component import Component
 from tearstream.properties.flash import verify
 from tearstream.properties.flash.caloric import Target, flash_at_target
-from tearstream.properties.flash.equilibrium import Equilibrium, Phase
-from tearstream.properties.flash.isothermal import find_phases
+from tearstream.properties.flash.equilibrium import Equilibrium, PhaseProperties
+from tearstream.properties.flash.isothermal import find_liquids, find_phases
 from tearstream.properties.flash.kernels import LIQUID, VAPOR, PhaseEquations
 from tearstream.properties.flash.saturation import Line, flash_at_fraction
-from tearstream.properties.flash.workspace import Workspace, padded_size
+from tearstream.properties.flash.workspace import Workspace
+from tearstream.properties.models.phase_formula import PhaseFormula
 
 _ROOTS = {"liquid": LIQUID, "vapor": VAPOR, "stable": None}
 
 
 class PhaseModel(ABC):
-    """A vapour and one liquid. All numbers are SI, and per mol of fluid."""
+    """A vapour and any number of liquids, or only one. All numbers are SI, and per mol of fluid."""
 
-    def __init__(self, components: Sequence[Component]) -> None:
+    def __init__(self, components: Sequence[Component], *, second_liquid: bool = True) -> None:
+        self.second_liquid = second_liquid
         self.components = tuple(components)
         if not self.components or not all(isinstance(c, Component) for c in self.components):
             raise InputError(f"A fluid model needs fluid components, not {self.components!r}.")
         self._lock = threading.Lock()  # the workspace's arrays serve one call at a time
 
     @abstractmethod
-    def _equations(self, size: int) -> tuple[PhaseEquations, np.ndarray]:
-        """The equations and their constants, padded with absent components to `size`."""
+    def _equations(self) -> tuple[PhaseEquations, np.ndarray]:
+        """The equations and their constants, which may be padded with absent components."""
+
+    @abstractmethod
+    def _formulas(self) -> tuple[PhaseFormula, PhaseFormula]:
+        """The vapour's and the liquids', which are one object for an equation of state."""
+
+    @cached_property
+    def formulas(self) -> tuple[PhaseFormula, PhaseFormula]:
+        return self._formulas()
+
+    @cached_property
+    def with_one_liquid(self) -> "PhaseModel":
+        """The same model, with a second liquid forbidden."""
+        twin = copy.copy(self)
+        twin.second_liquid = False
+        return twin if self.second_liquid else self
 
     @cached_property
     def _work(self) -> Workspace:
-        return Workspace(self.components, *self._equations(padded_size(len(self.components))))
+        return Workspace(self.components, *self._equations(), second_liquid=self.second_liquid)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key not in ("_work", "_lock")}
+        """What is cached is built again when it is needed."""
+        kept = {key: value for key, value in vars(self).items() if not hasattr(type(self), key)}
+        return kept | {"_lock": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _lock=threading.Lock())
 
     def phase(
         self, T: float, P: float, x: Any, root: Literal["liquid", "vapor", "stable"] = "stable"
-    ) -> Phase:
+    ) -> PhaseProperties:
         """One phase of composition x. Where only one root exists, all three names give it."""
         if root not in _ROOTS:
             raise InputError(f"There is no root {root!r}. {suggest(root, _ROOTS)}")
@@ -56,10 +76,13 @@ class PhaseModel(ABC):
         with self._lock:
             work, side = self._load(x), _ROOTS[root]
             work.set_conditions(T, P)
-            Z = (work.set_stable_base(work.z) if side is None else work.set_base(work.z, side)).Z
+            traits = work.set_stable_base(work.z) if side is None else work.set_base(work.z, side)
             work.run_ideal_gas()
-            h, s = work.enthalpy_and_entropy(work.z, Z)
-            return Phase(Z, h, s, Z * GAS_CONSTANT * T / P, work.base_ln_phi.copy())
+            Z, ln_phi = traits.Z, work.base_ln_phi.copy()
+            h, s = work.enthalpy_and_entropy(work.z, Z, not traits.called_liquid)
+            return PhaseProperties(
+                Z, h, s, Z * GAS_CONSTANT * T / P, ln_phi, bool(traits.true_liquid)
+            )
 
     def flash(
         self,
@@ -71,12 +94,12 @@ class PhaseModel(ABC):
         s: float | None = None,
         vapor_fraction: float | None = None,
         solid_cp: float = 0.0,
-        near: Equilibrium | None = None,
+        near_T: float | None = None,
     ) -> Equilibrium:
         """The equilibrium at T and P, or at either with one of h, s and vapor_fraction.
 
         With `solid_cp`, in J/K per mol of fluid, `h` and `s` include the heat that solids take up
-        from 298.15 K. `near` is a state to start from, and does not change the answer.
+        from 298.15 K. `near_T` is where to start, and does not change the answer.
         """
         _check_conditions(T, P)
         if [T, P, h, s, vapor_fraction].count(None) != 3 or (T is None and P is None):
@@ -96,7 +119,7 @@ class PhaseModel(ABC):
                 if value is None or not math.isfinite(value) or not 0 <= solid_cp < math.inf:
                     raise InputError(f"A flash cannot aim at {value} with solid_cp {solid_cp}.")
                 target = Target(h is not None, value, solid_cp)
-                state = flash_at_target(Line(work, T, P), target, near)
+                state = flash_at_target(Line(work, T, P), target, near_T)
         if not math.isfinite(state.h + state.s):
             raise ConvergenceError(
                 f"The model cannot be evaluated at {state.T:.6g} K and {state.P:.6g} Pa. "
@@ -104,31 +127,38 @@ class PhaseModel(ABC):
             )
         return state
 
+    def liquids(self, T: float, P: float, x: Any) -> Equilibrium:
+        """The liquids that x parts into, whether or not they would boil."""
+        with self._lock:
+            work = self._load(x)
+            return work.equilibrium(find_liquids(work, T, P))
+
     def confirm(self, state: Equilibrium, *, unique: bool = False) -> bool:
         """Whether a converged solution of the equations has the phases that a flash would give.
 
-        Where a second liquid would form, several vapour-liquid solutions can exist, and a flash at
-        a given enthalpy or vapour fraction may need any of them, so all pass. Set `unique` if T
-        and P were both specified: then only the one that their flash gives will pass.
+        Where a forbidden second liquid would form, several vapour-liquid solutions can exist, and
+        a flash at a given enthalpy or vapour fraction may need any of them, so all pass. Set
+        `unique` if T and P were both specified: then only the one that their flash gives will pass.
         """
         if not (0 < state.T < math.inf and 0 < state.P < math.inf):
             return False
         with self._lock:
-            np.maximum(state.z, 0.0, out=self._work.z)  # a solver leaves zeros at -1e-20
+            # A solver leaves zeros at -1e-20.
+            self._work.set_feed(np.maximum(state.z, 0.0).tolist(), 1.0)
             return verify.confirm(self._work, state, unique)
 
-    def has_second_liquid(self, state: Equilibrium) -> bool:
-        """Whether a second liquid would form, which this model ignores."""
+    def lacks_a_liquid(self, state: Equilibrium) -> bool:
+        """Whether one more liquid would form beside this state's, if it were allowed to."""
         with self._lock:
-            return verify.has_second_liquid(self._load(np.maximum(state.z, 0.0)), state)
+            return verify.lacks_a_liquid(self._load(np.maximum(state.z, 0.0)), state)
 
     def _load(self, z: Any) -> Workspace:
         work = self._work
         try:
-            amounts = np.asarray(z, dtype=float)
-            listed = amounts.tolist()  # faster than numpy's reductions at these sizes
+            # A list is faster than numpy's reductions at these sizes.
+            listed = z if type(z) is list else np.asarray(z, dtype=float).tolist()
             total = sum(listed)
-            usable = amounts.shape == work.z.shape and 0 < total < math.inf
+            usable = len(listed) == len(self.components) and 0 < total < math.inf
         except (TypeError, ValueError):
             usable = False
         if not usable or (least := min(listed)) < -1e-9 * total:
@@ -137,8 +167,8 @@ class PhaseModel(ABC):
                 "negative and not all zero."
             )
         if least < 0:
-            return self._load(amounts.clip(0))
-        np.divide(amounts, total, out=work.z)
+            return self._load([max(amount, 0.0) for amount in listed])
+        work.set_feed(listed, total)
         return work
 
 

@@ -8,13 +8,26 @@ from itertools import pairwise
 import numpy as np
 
 from tearstream.core.errors import InfeasibleError
-from tearstream.properties.flash.equilibrium import Equilibrium
+from tearstream.properties.flash.equilibrium import (
+    Equilibrium,
+    Phase,
+    Phases,
+    boils,
+    vapor_fraction,
+)
 from tearstream.properties.flash.isothermal import find_phases
+from tearstream.properties.flash.labels import between
 from tearstream.properties.flash.split import TOLERANCE
-from tearstream.properties.flash.verify import confirm, has_second_liquid, matches_isothermal_flash
-from tearstream.properties.flash.workspace import Split, Traits, Workspace
+from tearstream.properties.flash.verify import confirm, lacks_a_liquid, matches_isothermal_flash
+from tearstream.properties.flash.workspace import Workspace
 
 PRESSURE_RANGE = (1e-30, 5e8)
+#: Below this share of its critical temperature, a liquid has frozen. Water does so at 0.42.
+_FROZEN = 0.3
+#: A position on a line, and the phases there.
+_Point = tuple[float, Phases]
+#: Where to start a vapour and a liquid, and their ln K; or else a state with two liquids.
+_Start = tuple[float, np.ndarray] | Equilibrium
 
 
 @dataclass(frozen=True)
@@ -44,11 +57,13 @@ def flash_at_fraction(line: Line, fraction: float) -> Equilibrium:
     work, reserve = line.work, None
     if work.is_pure:
         _refuse_if_supercritical(line, fraction)
-    for position, ln_K in _starts(line, fraction):
-        state = converge_at_fraction(line, fraction, position, ln_K)
+    for start in _starts(line, fraction):
+        if isinstance(start, Equilibrium):
+            return start
+        state = converge_at_fraction(line, fraction, *start)
         if state and matches_isothermal_flash(work, state):
             return state
-        if state and not reserve and has_second_liquid(work, state):
+        if state and not (reserve or work.second_liquid) and lacks_a_liquid(work, state):
             reserve = state
     if reserve:  # the flash at fixed T and P jumps past this vapour fraction
         return reserve
@@ -113,8 +128,9 @@ def converge_at_fraction(
         if not abs(packing_x - packing_y) > 1e-5 * packing_x:
             return None
         if np.abs(errors).max() < 0.1 * TOLERANCE:
-            split = Split(fraction, work.x.copy(), work.y.copy(), work.next_ln_K.copy(), Z_x, Z_y)
-            state = work.equilibrium(split)
+            vapor = Phase(True, fraction, work.y.copy(), Z_y, work.next_ln_K.copy())
+            liquid = Phase(False, 1 - fraction, work.x.copy(), Z_x, np.zeros(len(ln_K)))
+            state = work.equilibrium((vapor, liquid))
             return state if confirm(work, state, unique=False) else None
         try:
             unknowns = unknowns + method(unknowns, errors)
@@ -123,7 +139,7 @@ def converge_at_fraction(
     return None
 
 
-def _starts(line: Line, fraction: float) -> Iterator[tuple[float, np.ndarray]]:
+def _starts(line: Line, fraction: float) -> Iterator[_Start]:
     """The model's own estimate, then the places where flashes along the line change in kind."""
     work = line.work
     guess = _estimate_position(line, fraction)
@@ -136,14 +152,16 @@ def _starts(line: Line, fraction: float) -> Iterator[tuple[float, np.ndarray]]:
         high = min(high, math.log(1.5 * work.critical_temperatures[work.z > 0].max()))
         grid = np.r_[np.arange(high, low, -0.04), low]
 
-    def point(position: float) -> tuple[float, Traits | Split]:
+    def point(position: float) -> _Point:
         return position, find_phases(work, *line.at(position))
 
     near_misses = []
     for first, second in pairwise(map(point, grid.tolist())):
+        if not line.T and _is_frozen(work, line.at(first[0])[0], first[1]):
+            break
         yield from _crossings(line, fraction, first, second)
-        splits = [phases for _, phases in (first, second) if isinstance(phases, Split)]
-        if 0 < fraction < 1 and any(abs(s.vapor_fraction - fraction) < 0.3 for s in splits):
+        splits = [phases for _, phases in (first, second) if boils(phases)]
+        if 0 < fraction < 1 and any(abs(vapor_fraction(s) - fraction) < 0.3 for s in splits):
             near_misses.append((first[0], second[0]))
     # In a retrograde region the vapour fraction can reach its target and return within one step.
     for start, stop in near_misses:
@@ -166,32 +184,65 @@ def _estimate_position(line: Line, fraction: float) -> float:
     return middle
 
 
-def _crossings(
-    line: Line,
-    fraction: float,
-    first: tuple[float, Traits | Split],
-    second: tuple[float, Traits | Split],
-) -> Iterator[tuple[float, np.ndarray]]:
-    def kind(phases: Traits | Split) -> tuple[bool, bool]:
-        if isinstance(phases, Split):
-            return True, phases.vapor_fraction > fraction
-        return False, not phases.called_liquid
+def _crossings(line: Line, fraction: float, first: _Point, second: _Point) -> Iterator[_Start]:
+    def kind(phases: Phases) -> tuple[bool, bool]:
+        if boils(phases):
+            return True, vapor_fraction(phases) > fraction
+        return False, phases[0].is_vapor
 
+    work, sides = line.work, (first, second)
     if kind(first[1]) == kind(second[1]):
         return
-    splits = [(at, phases) for at, phases in (first, second) if isinstance(phases, Split)]
-    close = [(at, split) for at, split in splits if abs(split.vapor_fraction - fraction) < 0.02]
-    width = abs(first[0] - second[0])
-    if width > (1e-4 if close else 1e-7 if splits else 1e-12):
+    splits = [(at, phases) for at, phases in sides if boils(phases)]
+    close = [phases for _, phases in splits if abs(vapor_fraction(phases) - fraction) < 0.02]
+    low, high = (vapor_fraction(phases) for _, phases in sides)
+    # With a second liquid, the answer is found by halving alone.
+    is_layered = work.second_liquid and _has_two_liquids(first[1], second[1])
+    if is_layered and not (min(low, high) <= fraction <= max(low, high)):
+        return
+    narrowest = 1e-12 if is_layered or not splits else 1e-4 if close else 1e-7
+    if abs(first[0] - second[0]) > narrowest:
         position = (first[0] + second[0]) / 2
-        middle = position, find_phases(line.work, *line.at(position))
+        middle = position, find_phases(work, *line.at(position))
         yield from _crossings(line, fraction, first, middle)
         yield from _crossings(line, fraction, middle, second)
+        return
+    work.set_conditions(*line.at(first[0]))
+    if is_layered and low != high:
+        phases = between(work, first[1], second[1], (fraction - low) / (high - low))
+        # A dense phase that only changes its name makes a jump too, but none that can be crossed.
+        if boils(phases) and abs(vapor_fraction(phases) - fraction) < 1e-12:
+            vapor, *liquids = phases[: 2 if fraction == 1 else None]
+            state = work.equilibrium((vapor._replace(share=fraction), *liquids))
+            if _fugacities_agree(phases) and confirm(work, state, unique=False):
+                yield state
     elif splits:
-        yield from ((at, split.ln_K) for at, split in splits)
-    else:
-        work = line.work  # a pure fluid or an azeotrope, which boils at one point
-        work.set_conditions(*line.at(first[0]))
+        yield from ((at, phases[0].ln_K - phases[1].ln_K) for at, phases in splits)
+    else:  # a pure fluid or an azeotrope, which boils at one point
         work.ln_K[:], work.amounts[:] = 0.0, 0.5
         work.run_exchange()
         yield first[0], work.next_ln_K.copy()
+
+
+def _is_frozen(work: Workspace, T: float, phases: Phases) -> bool:
+    """Whether a gas stands over a liquid that could only be a solid, and so will never dissolve."""
+    if not (work.second_liquid and boils(phases)):
+        return False
+    vapor, *liquids = phases
+    alien = [p for p in liquids if np.minimum(p.x, vapor.x).sum() < 0.01]
+    return any(T < _FROZEN * float(p.x @ work.critical_temperatures) for p in alien)
+
+
+def _fugacities_agree(phases: Phases) -> bool:
+    """For phases whose `ln_K` is minus their ln phi."""
+    x = np.array([phase.x for phase in phases])
+    ln_f = np.ma.log(np.ma.masked_less(x, 1e-90)) - [phase.ln_K for phase in phases]
+    return bool(np.ma.ptp(ln_f, axis=0).max() < 1e-6)
+
+
+def _has_two_liquids(first: Phases, second: Phases) -> bool:
+    """Whether either side has, or each has one liquid and the two are far apart."""
+    one, other = ([p.x for p in phases if not p.is_vapor] for phases in (first, second))
+    if max(len(one), len(other)) > 1:
+        return True
+    return bool(one and other) and np.abs(one[0] - other[0]).max() > 0.01

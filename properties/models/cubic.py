@@ -9,16 +9,16 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from tearstream.core.errors import InputError
-from tearstream.core.quantities import GAS_CONSTANT
+from tearstream.core.quantities import GAS_CONSTANT as R
 from tearstream.properties.components.component import Component
-from tearstream.properties.flash.kernels import PhaseEquations
-from tearstream.properties.flash.model import PhaseModel
+from tearstream.properties.models.residual import ResidualModel
+from tearstream.properties.models.templates import Part
+from tearstream.properties.models.tracing import Expression, Symbol, Vector, node_of
 
 
 @dataclass(frozen=True)
 class CubicForm:
-    """The constants of one cubic, with alpha = (1 + kappa (1 - sqrt(T / Tc)))^2."""
+    """The constants of one cubic, with the coefficients of Soave's kappa in the acentric factor."""
 
     name: str
     omega_a: float
@@ -54,109 +54,84 @@ SOAVE = CubicForm(
 )
 
 
-class CubicModel(PhaseModel):
-    """A cubic with van der Waals mixing. `kij` is a symmetric matrix, or one number for all."""
+@dataclass(eq=False)
+class SoaveAttraction(Part):
+    """Each component's sqrt(a), which falls in a straight line with sqrt(T)."""
 
-    def __init__(self, form: CubicForm, components: Sequence[Component], kij: Any = 0.0) -> None:
-        super().__init__(components)
-        self.form = form
-        self.kij = _interaction_matrix(kij, len(self.components), form.name)
+    intercept: Vector
+    slope: Vector
 
-    def _equations(self, size: int) -> tuple[PhaseEquations, np.ndarray]:
-        padding = (0, size - len(self.components))
-        Tc, Pc, omega = (
-            np.pad([getattr(c, name) for c in self.components], padding, mode="edge")
-            for name in ("Tc", "Pc", "omega")
-        )
-        root_a = Tc * np.sqrt(self.form.omega_a / Pc)
-        kappa = self.form.kappa(omega)
-        wilson = 5.373 * (1 + omega)
-        constants = [
-            root_a * (1 + kappa),  # sqrt(a) / R = |this - the next times sqrt(T)|
-            root_a * kappa / np.sqrt(Tc),
-            self.form.omega_b * Tc / Pc,  # b / R
-            Tc,
-            np.log(Pc) + wilson,  # Wilson's ln(K P) = this - the next over T
-            wilson * Tc,
-        ]
-        if self.kij.any():
-            constants.append(1 - np.pad(self.kij, padding).ravel())
-        return _cubic_equations(self.form, size, bool(self.kij.any())), np.concatenate(constants)
+    @classmethod
+    def of(cls, form: CubicForm, components: Sequence[Component]) -> "SoaveAttraction":
+        Tc, Pc, omega = np.array([(c.Tc, c.Pc, c.omega) for c in components]).T
+        critical, kappa = R * Tc * np.sqrt(form.omega_a / Pc), form.kappa(omega)
+        return cls(critical * (1 + kappa), critical * kappa / np.sqrt(Tc))
+
+    def __call__(self, T: Expression) -> Vector:
+        return abs(self.intercept - self.slope * np.sqrt(T))
 
 
-def _interaction_matrix(kij: Any, count: int, where: str) -> np.ndarray:
-    try:
-        matrix = np.array(0.0 if kij is None else kij, dtype=float)
-    except (TypeError, ValueError):
-        matrix = np.array(math.nan)
-    if matrix.ndim == 0:
-        matrix = matrix * (1 - np.eye(count))
-    usable = matrix.shape == (count, count) and np.all(np.abs(matrix) <= 1)
-    if not usable or (matrix != matrix.T).any() or matrix.diagonal().any():
-        raise InputError(
-            f"{where}: kij must be a symmetric {count} by {count} matrix of numbers from -1 to 1, "
-            "with zeros on its diagonal."
-        )
-    matrix.flags.writeable = False
-    return matrix
+@dataclass(eq=False)
+class QuadraticMixing(Part):
+    """Van der Waals's one-fluid rule. `kij` is None where every entry is zero."""
+
+    root_a: SoaveAttraction
+    b: Vector
+    kij: Vector | None
+
+    def __call__(self, T: Expression, n: Vector) -> tuple[Expression, Expression]:
+        """The mixture's a n^2 and b n."""
+        *_, attraction, covolume = self.sums(T, n)
+        return attraction, covolume
+
+    def sums(self, T: Expression, n: Vector) -> list[Expression]:
+        weighted = n * self.root_a(T)
+        mean = weighted.sum()
+        attraction = mean * mean
+        if self.kij is not None:
+            # Over half of the matrix, so that the derivative costs no more than the other half.
+            rows = (w * (self.kij[i, :i] @ weighted[:i]) for i, w in enumerate(weighted) if i)
+            attraction = attraction - 2 * sum(rows)
+        return [mean, attraction, n @ self.b]
 
 
-@cache
-def _cubic_equations(form: CubicForm, size: int, with_kij: bool) -> PhaseEquations:
-    constants = ca.SX.sym("constants", 6 * size + with_kij * size**2)
-    intercept, slope, b, Tc, wilson_a, wilson_b, *rest = ca.vertsplit(constants, size)
-    T, P, Z, root = (ca.SX.sym(name) for name in ("T", "P", "Z", "root"))
-    x = ca.SX.sym("x", size)
+@dataclass(eq=False)
+class Cubic(ResidualModel, Part):
+    """A cubic of the given form, with `mixing` for a and b."""
 
-    def attraction(root_A: ca.SX) -> ca.SX:
-        """Sum over j of x_j A_ij."""
-        if with_kij:
-            return root_A * (ca.horzcat(*rest) @ (x * root_A))
-        return root_A * ca.dot(x, root_A)
+    form: CubicForm
+    mixing: QuadraticMixing
 
-    root_T = ca.sqrt(T)
-    signed_root_a = intercept - slope * root_T
-    root_A_at, B_at = ca.fabs(signed_root_a) * (ca.sqrt(P) / T), b * (P / T)
-    conditions = ca.Function(
-        "conditions",
-        [T, P, constants],
-        [ca.vertcat(root_A_at, B_at, T), wilson_a - wilson_b / T - ca.log(P), root_A_at / B_at],
-    )
+    @classmethod
+    def of(cls, form: CubicForm, components: Sequence[Component], kij: np.ndarray) -> "Cubic":
+        b = np.array([form.omega_b * R * c.Tc / c.Pc for c in components])
+        root_a = SoaveAttraction.of(form, components)
+        return cls(form, QuadraticMixing(root_a, b, kij if kij.any() else None))
 
-    prepared = ca.SX.sym("prepared", 2 * size + 1)
-    root_A_i, B_i, prepared_T = ca.vertsplit(prepared, size)
-    A_i, B = attraction(root_A_i), ca.dot(x, B_i)
-    A = ca.dot(x, A_i) if with_kij else ca.dot(x, root_A_i) ** 2
-    solved_Z, constant, per_B, per_A = _fugacity_terms(form)(A, B, root)
-    packing = B / solved_Z
-    dense = packing > form.critical_packing
-    true_liquid = dense * (form.omega_b * A > form.omega_a * B)
-    # Li's volume-weighted Tc is near the true one, so a fluid with a bubble point is called liquid.
-    below_Tc = ca.dot(x * B_i, Tc) > B * prepared_T
-    traits = ca.vertcat(solved_Z, packing, true_liquid, ca.fmax(true_liquid, dense * below_Tc))
-    attractive = per_A * A_i if with_kij else (per_A * ca.dot(x, root_A_i)) * root_A_i
-    ln_phi = constant + per_B * B_i + attractive
-    phase = ca.Function("phase", [x, prepared, constants, root], [ln_phi, traits], {"cse": True})
+    def helmholtz(self, T: Expression, V: Expression, n: Vector) -> Expression:
+        (attraction, covolume), d1, d2 = self.mixing(T, n), self.form.delta1, self.form.delta2
+        repulsive = -n.sum() * np.log(1 - covolume / V)
+        spread = np.log((V + d1 * covolume) / (V + d2 * covolume))
+        return repulsive - attraction * spread / (R * (d1 - d2) * T * covolume)
 
-    A_i, B = attraction(root_A_at), ca.dot(x, B_at)
-    # T a'(T) / a for each component, kept finite where alpha passes through zero.
-    ln_slope = -root_T * slope * signed_root_a / (signed_root_a**2 + 1e-300)
-    A, A_slope = ca.dot(x, A_i), ca.dot(x * A_i, ln_slope)
-    integral = _attraction_integral(form, Z, B)
-    h = GAS_CONSTANT * T * (Z - 1 + (A_slope - A) * integral)
-    s = GAS_CONSTANT * (ca.log(Z - B) + A_slope * integral)
-    departure = ca.Function("departure", [x, T, P, constants, Z], [h, s])
-    return PhaseEquations(conditions, phase, departure)
+    def covolume(self, T: Expression, n: Vector) -> Expression:
+        return n @ self.mixing.b
 
+    def critical_volume(self, T: Expression, n: Vector) -> Expression:
+        return self.covolume(T, n) / self.form.critical_packing
 
-def _attraction_integral(form: CubicForm, Z: ca.SX, B: ca.SX) -> ca.SX:
-    spread = (form.delta1 - form.delta2) * B
-    return ca.log1p(spread / (Z + form.delta2 * B)) / spread
+    def mixing_sums(self, T: Expression, n: Vector) -> list[Expression]:
+        return self.mixing.sums(T, n)
+
+    def volume(self, T: Expression, P: Expression, n: Vector, root: Expression) -> Expression:
+        (attraction, covolume), ideal = self.mixing(T, n), R * T / P
+        reduced = attraction / (R * T * ideal), covolume / ideal, root
+        return ideal * Symbol(_compressibility(self.form)(*map(node_of, reduced)))
 
 
 @cache
-def _fugacity_terms(form: CubicForm) -> ca.Function:
-    """Z, and c0, c1, c2 in ln phi_i = c0 + c1 B_i + c2 sum_j x_j A_ij. A root below 0 is liquid."""
+def _compressibility(form: CubicForm) -> ca.Function:
+    """(A, B, root) -> Z, by Cardano's formula. A root below 0 is the liquid's."""
     A, B, root = (ca.SX.sym(name) for name in ("A", "B", "root"))
     u, w = form.delta1 + form.delta2, form.delta1 * form.delta2
     c2, c1, c0 = (u - 1) * B - 1, A + B * ((w - u) * B - u), -B * (A + w * B * (1 + B))
@@ -177,7 +152,4 @@ def _fugacity_terms(form: CubicForm) -> ca.Function:
     total = (c1 - product) / largest
     smallest = 2 * product / (total + ca.sqrt(total**2 - 4 * product))
     Z = ca.if_else((root < 0) * (smallest > B) * (smallest < largest), smallest, largest)
-
-    integral = _attraction_integral(form, Z, B)
-    terms = [Z, -ca.log(Z - B), (Z - 1 + A * integral) / B, -2 * integral]
-    return ca.Function("fugacity_terms", [A, B, root], terms, {"cse": True})
+    return ca.Function("compressibility", [A, B, root], [Z], {"cse": True})

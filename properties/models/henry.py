@@ -1,13 +1,15 @@
 """Gases dissolved by Henry's law in a liquid that has activity coefficients of its own."""
 
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 import casadi as ca
 
 from tearstream.properties.components.component import Component
 from tearstream.properties.components.correlations import Correlation
-from tearstream.properties.models.pure_liquid import held_within, traced_logarithm
+from tearstream.properties.models.excess import ExcessModel
+from tearstream.properties.models.pure_liquid import held_within, pure_liquid, traced_logarithm
+from tearstream.properties.models.tracing import Expression, Symbol, Vector, node_of
 from tearstream.properties.parameters.stored import stored_table
 
 WATER = "7732-18-5"
@@ -17,13 +19,6 @@ _GAS_BOILS_BELOW = 200.0
 _COLDEST = 250.0
 #: Gives the solvent a composition where there is none of it.
 _TRACE = 1e-12
-
-
-class Solvent(Protocol):
-    """A hashable model of a liquid without gases."""
-
-    def terms(self, x: ca.SX, T: ca.SX) -> tuple[ca.SX, ca.SX]:
-        """ln gamma, and the excess Gibbs energy over RT."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +50,7 @@ def stored_henry(gas: Component, solvent: Component) -> HenryConstant | None:
 
 
 @dataclass(frozen=True)
-class GasSolution:
+class GasSolution(ExcessModel):
     """One excess Gibbs energy for solvents and gases, so that the model is consistent.
 
     With S the solvents' mole fraction, G / RT = S^2 g(solvents) + B / (1 - S (1 - S)), where B sums
@@ -63,30 +58,24 @@ class GasSolution:
     and Raoult's for a gas that has liquefied. A pair with no constant follows Raoult's throughout.
     """
 
-    solvent: Solvent | None
+    components: tuple[Component, ...]
+    solvent: ExcessModel | None
     solvents: tuple[int, ...]
     #: The positions of a gas and of a solvent, and the constant.
     constants: tuple[tuple[int, int, HenryConstant], ...]
 
-    def terms(self, x: ca.SX, T: ca.SX, ln_Psat: ca.SX) -> tuple[ca.SX, ca.SX]:
-        size, chosen = x.numel(), list(self.solvents)
-        if self.solvent and len(chosen) == size:
-            return self.solvent.terms(x, T)
-        ln_gamma, excess = ca.SX.zeros(size), ca.SX(0)
-        S = sum(x[k] for k in chosen)
+    def excess_gibbs(self, T: Expression, n: Vector) -> Expression:
+        if self.solvent and len(self.solvents) == len(n):
+            return self.solvent.excess_gibbs(T, n)
+        total, solvents = n.sum(), n[list(self.solvents)]
+        S, excess = solvents.sum() / total, 0.0
         if self.solvent:
-            amounts = ca.sqrt(x[chosen] ** 2 + _TRACE**2)
-            own, g = self.solvent.terms(amounts / ca.sum1(amounts), T)
-            excess = S**2 * g
-            ln_gamma -= excess
-            ln_gamma[chosen] += S * (own + g)
-        if self.constants:
-            A = ca.SX(size, size)
-            for gas, solvent, constant in self.constants:
-                A[gas, solvent] = A[solvent, gas] = constant.logarithm(T) - ln_Psat[gas]
-            others = ca.vertcat(*(1 - S if k in chosen else S for k in range(size)))
-            partial, mixed = A @ x, S * (1 - S)
-            g = ca.dot(x, partial) / 2 / (1 - mixed)
-            ln_gamma += (partial + g * (others - 1 - mixed)) / (1 - mixed)
-            excess += g
-        return ln_gamma, excess
+            amounts = abs(solvents + _TRACE)
+            excess = S * S * total * self.solvent.excess_gibbs(T, amounts) / amounts.sum()
+        pairs = [n[j] * n[k] * self._ln_ratio(j, constant, T) for j, k, constant in self.constants]
+        return excess + sum(pairs) / (total * (1 - S * (1 - S)))
+
+    def _ln_ratio(self, gas: int, constant: HenryConstant, T: Expression) -> Expression:
+        """ln (H / Psat)."""
+        ln_Psat = pure_liquid(self.components[gas])(node_of(T))[0]
+        return Symbol(constant.logarithm(node_of(T)) - ln_Psat)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import casadi as ca
@@ -12,7 +12,9 @@ from scipy.optimize import least_squares
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError, suggest
 from tearstream.properties.components.component import Component
+from tearstream.properties.models.excess import ExcessModel, ln_gamma_function
 from tearstream.properties.models.pure_liquid import LIQUID_RANGE, held_within
+from tearstream.properties.models.tracing import Expression, Vector, node_of, symbols
 from tearstream.properties.models.unifac import Groups, UnifacSolution, groups_of
 from tearstream.properties.parameters.stored import stored_table
 
@@ -45,21 +47,21 @@ class NrtlPair:
 
 
 @dataclass(frozen=True)
-class NrtlSolution:
+class NrtlSolution(ExcessModel):
     #: The positions of two components, and their parameters. Other pairs are ideal.
     pairs: tuple[tuple[int, int, NrtlPair], ...]
 
-    def terms(self, x: ca.SX, T: ca.SX) -> tuple[ca.SX, ca.SX]:
-        """ln gamma, and the excess Gibbs energy over RT."""
-        size, per_T = x.numel(), 1 / held_within(T, *LIQUID_RANGE)
-        tau, G = ca.SX.zeros(size, size), ca.SX.ones(size, size)
+    def excess_gibbs(self, T: Expression, n: Vector) -> Expression:
+        size, per_T = len(n), 1 / held_within(T, *LIQUID_RANGE)
+        tau, G = np.zeros((size, size), dtype=object), np.ones((size, size), dtype=object)
         for i, j, pair in self.pairs:
             tau[i, j], tau[j, i] = pair.a12 + pair.b12 * per_T, pair.a21 + pair.b21 * per_T
-            G[i, j], G[j, i] = ca.exp(-pair.alpha * tau[i, j]), ca.exp(-pair.alpha * tau[j, i])
-        contact = G.T @ x
-        mean = (tau * G).T @ x / contact
-        weights = x / contact
-        return mean + (tau * G) @ weights - G @ (weights * mean), ca.dot(x, mean)
+            G[i, j], G[j, i] = np.exp(-pair.alpha * tau[i, j]), np.exp(-pair.alpha * tau[j, i])
+        return _excess_gibbs(n, tau, G)
+
+
+def _excess_gibbs(n: Vector, tau: Vector, G: Vector) -> Expression:
+    return n @ (n @ (tau * G) / (n @ G))
 
 
 def read_pair(given: Any, where: str) -> NrtlPair:
@@ -97,14 +99,13 @@ def pair_from_unifac(first: Component, second: Component) -> NrtlPair:
 
 def unifac_ln_gamma(one: Groups, other: Groups, x: Any, T: Any) -> np.ndarray:
     """Two rows, with a column for each mole fraction `x` of the first and its temperature."""
-    return np.array(_binary(one, other)(np.atleast_2d(x), np.atleast_2d(T)))
+    fractions = np.array([x, 1 - np.asarray(x)]).reshape(2, -1)
+    return np.array(_binary(one, other)(np.atleast_2d(T), fractions))
 
 
 @lru_cache(maxsize=4096)
 def _binary(one: Groups, other: Groups) -> ca.Function:
-    x, T = ca.SX.sym("x"), ca.SX.sym("T")
-    ln_gamma, _ = UnifacSolution((one, other)).terms(ca.vertcat(x, 1 - x), T)
-    return ca.Function("binary", [x, T], [ln_gamma])
+    return ln_gamma_function(UnifacSolution((one, other)), 2)
 
 
 @lru_cache(maxsize=4096)
@@ -134,10 +135,18 @@ def _fit(one: Groups, other: Groups, hot: float) -> NrtlPair:
 
 
 def _ln_gamma(x: np.ndarray, tau12: Any, tau21: Any, alpha: float) -> np.ndarray:
-    G12, G21 = np.exp(-alpha * tau12), np.exp(-alpha * tau21)
-    near1, near2 = x + (1 - x) * G21, 1 - x + x * G12
-    first = (1 - x) ** 2 * (tau21 * (G21 / near1) ** 2 + tau12 * G12 / near2**2)
-    return np.array([first, x**2 * (tau12 * (G12 / near2) ** 2 + tau21 * G21 / near1**2)])
+    """Of one pair, with a column for each mole fraction of the first."""
+    return np.array(_pair_function()(np.array(np.broadcast_arrays(x, 1 - x, tau12, tau21, alpha))))
+
+
+@cache
+def _pair_function() -> ca.Function:
+    point = ca.SX.sym("point", 5)
+    *n, tau12, tau21, alpha = symbols(point)
+    tau = np.array([[0, tau12], [tau21, 0]])
+    G = np.array([[1, np.exp(-alpha * tau12)], [np.exp(-alpha * tau21), 1]])
+    energy = node_of(_excess_gibbs(np.array(n), tau, G))
+    return ca.Function("pair", [point], [ca.gradient(energy, point)[:2]])
 
 
 def _splits(ln_gamma: np.ndarray) -> bool:

@@ -13,6 +13,7 @@ from tearstream.core.quantities import REFERENCE_TEMPERATURE
 from tearstream.properties.components.component import Component
 from tearstream.properties.components.databank import liquid_record
 from tearstream.properties.models.symbolic import Formula
+from tearstream.properties.models.tracing import derivative
 
 #: The vapour pressure, in Pa, of a gas that does not condense: 1e-10 of it dissolves for each bar.
 _INSOLUBLE = 1e15
@@ -24,7 +25,7 @@ LIQUID_RANGE = (150.0, 750.0)
 _SHARPNESS = 40.5  # not whole, or CasADi would multiply the power out
 
 
-def held_within(T: ca.SX, low: float, high: float) -> ca.SX:
+def held_within(T: Any, low: float, high: float) -> Any:
     """T between two limits, and smoothly constant beyond them."""
     ratio = (1 + (T / low) ** _SHARPNESS) / (1 + (T / high) ** _SHARPNESS)
     return low * ratio ** (1 / _SHARPNESS)
@@ -34,11 +35,6 @@ def extended(ln_P: ca.SX, symbol: ca.SX, T: ca.SX, held: ca.SX) -> ca.SX:
     """A logarithm of pressure in terms of `symbol`, continued straight in 1 / T beyond `held`."""
     tangent = ln_P + derivative(ln_P, symbol) * symbol * (1 - symbol / T)
     return ca.substitute(tangent, symbol, held)
-
-
-def derivative(expression: ca.SX, T: ca.SX) -> ca.SX:
-    """In forward mode, whose expressions stay shallow."""
-    return ca.jtimes(ca.SX(expression), T, ca.SX(1))
 
 
 @lru_cache(maxsize=1024)
@@ -134,7 +130,7 @@ def _trace(component: Component, name: str, function: Any, T: ca.SX) -> ca.SX:
             expression = ca.SX(function(T))
         traced = Formula([T], [expression]).function
         points = [share * component.Tc for share in (_COLDEST, 0.5, 0.7, _HOTTEST)]
-        pairs = [(float(traced(point)), float(function(point))) for point in points]
+        pairs = [(float(traced(point)[0]), float(function(point))) for point in points]
         cause = "" if all(math.isclose(*p, rel_tol=1e-9) for p in pairs) else "it gives no formula"
     except Exception as error:  # the user's code can raise anything
         cause = type(error).__name__

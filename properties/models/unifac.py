@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import permutations
 
-import casadi as ca
 import numpy as np
 
 from tearstream.core.errors import InputError, suggest
 from tearstream.properties.components.component import Component
+from tearstream.properties.models.excess import ExcessModel
 from tearstream.properties.models.pure_liquid import LIQUID_RANGE, held_within
+from tearstream.properties.models.tracing import Expression, Vector
 from tearstream.properties.parameters.stored import stored_table
 
 Groups = tuple[tuple[str, float], ...]
@@ -52,27 +53,23 @@ def _interaction(first: str, second: str) -> float | None:
 
 
 @dataclass(frozen=True)
-class UnifacSolution:
+class UnifacSolution(ExcessModel):
     molecules: tuple[Groups, ...]
 
-    def terms(self, x: ca.SX, T: ca.SX) -> tuple[ca.SX, ca.SX]:
-        """ln gamma, and the excess Gibbs energy over RT."""
+    def excess_gibbs(self, T: Expression, n: Vector) -> Expression:
         subgroups = stored_table("unifac")["subgroups"]
         names = sorted({name for groups in self.molecules for name, _ in groups})
-        counts = np.array([[dict(groups).get(n, 0.0) for n in names] for groups in self.molecules])
+        counts = np.array([[dict(groups).get(k, 0.0) for k in names] for groups in self.molecules])
         main, volume, area = np.array([subgroups[name] for name in names]).T
-        r, q = ca.DM(counts @ volume), ca.DM(counts @ area)
-        V, F = r / ca.dot(r, x), q / ca.dot(q, x)
-        combinatorial = 1 - V + ca.log(V) - 5 * q * (1 - V / F + ca.log(V / F))
+        r, q = counts @ volume, counts @ area
+        sizes = n @ np.log(r) - n.sum() * np.log(n @ r / n.sum())
+        shapes = n @ (q * np.log(q / r)) - n @ q * np.log(n @ q / (n @ r))
 
         # The subgroups of one main group interact alike, so their areas are pooled.
         kinds, first = np.unique(main, return_index=True)
-        areas = ca.sparsify(ca.DM((counts * area) @ (main[:, None] == kinds)))
-        energies = ca.DM([[_interaction(names[m], names[n]) for n in first] for m in first])
-        psi = ca.exp(-energies / held_within(T, *LIQUID_RANGE))
-        surface = areas.T @ x / ca.dot(q, x)
-        contact = psi.T @ surface
-        alone = ca.sum2(areas * ca.log(ca.diag(1 / q) @ areas @ psi))
-        local = alone - areas @ ca.log(contact)
-        ln_gamma = combinatorial + local + q - areas @ (psi @ (surface / contact))
-        return ln_gamma, ca.dot(x, combinatorial + local)
+        areas = (counts * area) @ (main[:, None] == kinds)
+        energies = np.array([[_interaction(names[j], names[k]) for k in first] for j in first])
+        psi = np.exp(-energies / held_within(T, *LIQUID_RANGE))
+        alone = (areas * np.log(areas / q[:, None] @ psi)).sum(axis=1)
+        surface = n @ areas
+        return sizes + 5 * shapes + n @ alone - surface @ np.log(surface @ psi / (n @ q))

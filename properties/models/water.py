@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from tearstream.core.errors import InfeasibleError
 from tearstream.core.quantities import ATMOSPHERE, GAS_CONSTANT, REFERENCE_TEMPERATURE
 from tearstream.properties.components.component import Component
-from tearstream.properties.flash.equilibrium import Equilibrium, Phase
+from tearstream.properties.flash.equilibrium import Equilibrium, Phase, PhaseProperties
 
 CRITICAL_T, CRITICAL_P = 647.096, 22.064e6
 TRIPLE_T, TRIPLE_P = 273.16, 611.655
@@ -103,12 +103,19 @@ def _is_vapor(T: float, P: float) -> bool:
 class WaterModel:
     """The flashes of pure water, with the interface of the other fluid models."""
 
+    second_liquid = False
+
     def __init__(self, component: Component) -> None:
         self.components = (component,)
 
-    def phase(self, T: float, P: float, x: Any, root: str = "stable") -> Phase:
+    @property
+    def with_one_liquid(self) -> "WaterModel":
+        return self
+
+    def phase(self, T: float, P: float, x: Any, root: str = "stable") -> PhaseProperties:
         state = _lone(T, P, _is_vapor(T, P) if root == "stable" else root == "vapor")
-        return Phase(state.Z_vapor, state.h, state.s, state.v, np.zeros(1))
+        (phase,) = state.phases
+        return PhaseProperties(phase.Z, state.h, state.s, state.v, np.zeros(1), not phase.is_vapor)
 
     def flash(
         self,
@@ -159,7 +166,7 @@ class WaterModel:
             return TRIPLE_P <= P < CRITICAL_P and -1e-9 <= fraction <= 1 + 1e-9
         return _is_vapor(T, P) == bool(fraction) or abs(T - boiling_point(P)[0]) < 1e-7
 
-    def has_second_liquid(self, state: Equilibrium) -> bool:
+    def lacks_a_liquid(self, state: Equilibrium) -> bool:
         return False
 
 
@@ -207,11 +214,9 @@ def _boiling(T: float, P: float, fraction: float) -> Equilibrium:
 
 
 def equilibrium(T: float, P: float, fraction: float, *, two_phase: bool) -> Equilibrium:
-    sides = (False, True) if two_phase else (bool(fraction),) * 2
-    liquid, vapor = (point(T, P, is_vapor).values for is_vapor in sides)
-    h, s, v = (a + fraction * (b - a) for a, b in zip(liquid, vapor, strict=True))
-    Z_liquid, Z_vapor = (P * values[2] / (GAS_CONSTANT * T) for values in (liquid, vapor))
-    pure = np.ones(1)
-    return Equilibrium(
-        T, P, pure, fraction, two_phase, pure, pure, 0 * pure, Z_liquid, Z_vapor, h, s, v
-    )
+    shares = {True: fraction, False: 1 - fraction} if two_phase else {bool(fraction): 1.0}
+    values = {is_vapor: np.array(point(T, P, is_vapor).values) for is_vapor in shares}
+    h, s, v = np.dot(list(shares.values()), list(values.values())).tolist()
+    pure, ideal = np.ones(1), GAS_CONSTANT * T / P
+    phases = (Phase(k, share, pure, values[k][2] / ideal, 0 * pure) for k, share in shares.items())
+    return Equilibrium(T, P, pure, tuple(phases), h, s, v)

@@ -11,11 +11,12 @@ from tearstream.core import quantities as q
 from tearstream.core.errors import InputError
 from tearstream.core.quantities import Quantity
 from tearstream.properties.components.component import Component
+from tearstream.properties.flash.model import PhaseModel
 from tearstream.properties.models.activity import ActivityModel
+from tearstream.properties.models.excess import ExcessModel
 from tearstream.properties.models.henry import (
     GasSolution,
     HenryConstant,
-    Solvent,
     is_light_gas,
     stored_henry,
 )
@@ -28,7 +29,7 @@ from tearstream.properties.parameters.pairs import read_pairs
 class ActivityPackage(Ideal):
     """A subclass calls `_sort_fluids`, and gives the model of the solvents in `_solvent`."""
 
-    def fluid_model(self, fluids: Sequence[Component]) -> ActivityModel:
+    def fluid_model(self, fluids: Sequence[Component]) -> PhaseModel:
         positions = tuple(k for k, fluid in enumerate(fluids) if fluid in self._solvents)
         solvent = self._solvent([fluids[k] for k in positions]) if len(positions) > 1 else None
         constants = tuple(
@@ -36,9 +37,10 @@ class ActivityPackage(Ideal):
             for (gas, liquid), constant in self._henry.items()
             if gas in fluids and liquid in fluids
         )
+        solution = GasSolution(tuple(fluids), solvent, positions, constants)
         is_ideal = not (solvent or constants)
         return ActivityModel(
-            fluids, None if is_ideal else GasSolution(solvent, positions, constants)
+            fluids, None if is_ideal else solution, second_liquid=self.second_liquid
         )
 
     def activity_coefficients(self, *, T: Quantity, x: Any = None) -> dict[str, float]:
@@ -53,7 +55,7 @@ class ActivityPackage(Ideal):
     def _findings(self, uses: Sequence[Use]) -> Iterator[str]:
         return ideal_gas_findings(uses, self.sources)
 
-    def _solvent(self, solvents: Sequence[Component]) -> Solvent:
+    def _solvent(self, solvents: Sequence[Component]) -> ExcessModel:
         raise NotImplementedError
 
     def _sort_fluids(self, henry: Any, liquids: Collection[Component] = ()) -> None:

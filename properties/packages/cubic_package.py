@@ -1,5 +1,6 @@
 """What the packages of the cubic equations of state share."""
 
+import math
 import numbers
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -8,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from tearstream.core import quantities as q
+from tearstream.core.errors import InputError
 from tearstream.properties.components.component import Component, Solid
-from tearstream.properties.models.cubic import CubicForm, CubicModel
+from tearstream.properties.models.cubic import Cubic, CubicForm
+from tearstream.properties.models.residual_fluid import ResidualFluid
 from tearstream.properties.packages.advice import Use, is_polar_pair, liquid_pairs, listed
 from tearstream.properties.packages.package import PropertyPackage
 from tearstream.properties.parameters.kij import stored_kij
 from tearstream.properties.parameters.pairs import read_pairs
-from tearstream.properties.state.cubic_state import CubicState
 
 _KIJ = replace(q.NUMBER, example="0.05", low=-1.0, high=1.0)
 
@@ -22,21 +24,27 @@ _KIJ = replace(q.NUMBER, example="0.05", low=-1.0, high=1.0)
 class CubicPackage(PropertyPackage):
     """A subclass names its `FORM`."""
 
-    STATE_BLOCK = CubicState
     FORM: CubicForm
 
-    def __init__(self, components: Sequence[str | Component | Solid], kij: Any = None) -> None:
-        super().__init__(components)
+    def __init__(
+        self,
+        components: Sequence[str | Component | Solid],
+        kij: Any = None,
+        *,
+        second_liquid: bool = True,
+    ) -> None:
+        super().__init__(components, second_liquid=second_liquid)
         if kij is None or isinstance(kij, Mapping):
             kij = self._override(self._stored_kij(), kij or {})
         elif isinstance(kij, numbers.Real | str):
             kij = q.to_si(kij, _KIJ, f"{type(self).__name__}: kij")
         #: The interaction parameters in use, over the fluids in order.
-        self.kij = CubicModel(self.FORM, self.fluids, kij).kij
+        self.kij = _interaction_matrix(kij, len(self.fluids), self.FORM.name)
 
-    def fluid_model(self, fluids: Sequence[Component]) -> CubicModel:
+    def fluid_model(self, fluids: Sequence[Component]) -> ResidualFluid:
         chosen = [self.fluids.index(fluid) for fluid in fluids]
-        return CubicModel(self.FORM, fluids, self.kij[np.ix_(chosen, chosen)])
+        model = Cubic.of(self.FORM, fluids, self.kij[np.ix_(chosen, chosen)])
+        return ResidualFluid(fluids, model, second_liquid=self.second_liquid)
 
     def _findings(self, uses: Sequence[Use]) -> Iterator[str]:
         place = self.fluids.index
@@ -57,3 +65,20 @@ class CubicPackage(PropertyPackage):
             where_pair = f"{where} of {first.name, second.name}"
             matrix[i, j] = matrix[j, i] = q.to_si(value, _KIJ, where_pair)
         return matrix
+
+
+def _interaction_matrix(kij: Any, count: int, where: str) -> np.ndarray:
+    try:
+        matrix = np.array(0.0 if kij is None else kij, dtype=float)
+    except (TypeError, ValueError):
+        matrix = np.array(math.nan)
+    if matrix.ndim == 0:
+        matrix = matrix * (1 - np.eye(count))
+    usable = matrix.shape == (count, count) and np.all(np.abs(matrix) <= 1)
+    if not usable or (matrix != matrix.T).any() or matrix.diagonal().any():
+        raise InputError(
+            f"{where}: kij must be a symmetric {count} by {count} matrix of numbers from -1 to 1, "
+            "with zeros on its diagonal."
+        )
+    matrix.flags.writeable = False
+    return matrix

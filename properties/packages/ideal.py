@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from tearstream.properties.components.component import Component, Solid
+from tearstream.properties.flash.model import PhaseModel
 from tearstream.properties.models.activity import ActivityModel
 from tearstream.properties.models.pure_liquid import pure_liquid
 from tearstream.properties.packages.advice import (
@@ -14,7 +15,6 @@ from tearstream.properties.packages.advice import (
     listed,
 )
 from tearstream.properties.packages.package import PropertyPackage
-from tearstream.properties.state.activity_state import ActivityState
 
 
 class Ideal(PropertyPackage):
@@ -24,16 +24,17 @@ class Ideal(PropertyPackage):
     365
     """
 
-    STATE_BLOCK = ActivityState
     _ENVELOPE_TOP = LOW_PRESSURE
 
-    def __init__(self, components: Sequence[str | Component | Solid]) -> None:
-        super().__init__(components)
+    def __init__(
+        self, components: Sequence[str | Component | Solid], *, second_liquid: bool = True
+    ) -> None:
+        super().__init__(components, second_liquid=second_liquid)
         for fluid in self.fluids:
             pure_liquid(fluid)  # refuses a bad correlation now, not in the middle of a solve
 
-    def fluid_model(self, fluids: Sequence[Component]) -> ActivityModel:
-        return ActivityModel(fluids)
+    def fluid_model(self, fluids: Sequence[Component]) -> PhaseModel:
+        return ActivityModel(fluids, second_liquid=self.second_liquid)
 
     def _findings(self, uses: Sequence[Use]) -> Iterator[str]:
         if pairs := list(filter(is_far_from_ideal, liquid_pairs(uses))):

@@ -30,6 +30,7 @@ class NRTL(ActivityPackage):
     tau12 = a12 + b12 / T. Other pairs take stored values, or else values fitted to UNIFAC, or else
     are ideal: `sources` tells which. `henry` maps (gas, solvent) to Henry's constant, as a pressure
     or a function of T that gives Pa. Those of common gases in water are stored.
+    `second_liquid=False` forbids a second liquid, where the model predicts a false one.
 
     >>> round(NRTL(["ethanol", "water"]).bubble_point(P="1 atm", z=[0.1, 0.9]).y["ethanol"], 3)
     0.441
@@ -40,8 +41,10 @@ class NRTL(ActivityPackage):
         components: Sequence[str | Component | Solid],
         parameters: Mapping[tuple[str, str], Mapping[str, float]] | None = None,
         henry: Mapping[tuple[str, str], Any] | None = None,
+        *,
+        second_liquid: bool = True,
     ) -> None:
-        super().__init__(components)
+        super().__init__(components, second_liquid=second_liquid)
         self._given: dict[tuple[Component, Component], NrtlPair] = {}
         for first, second, given in read_pairs(parameters, self.fluids, "NRTL: parameters"):
             where = f"NRTL: the parameters of {(first.name, second.name)}"

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from tearstream.core.model.copying import dump_model, load_model
 from tearstream.core.model.material import Material
 from tearstream.core.quantities import Quantity, to_fractions, to_si
 from tearstream.core.quantities.plausibility import doubt
+from tearstream.core.results.records import PhaseResult
 from tearstream.properties.components.component import Component, Solid, resolve_components
 from tearstream.properties.diagrams.binary import BinaryDiagram, trace_binary
 from tearstream.properties.diagrams.envelope import PhaseEnvelope, find_envelope
@@ -24,6 +26,9 @@ from tearstream.properties.flash.equilibrium import Equilibrium
 from tearstream.properties.flash.mixture import Mixture
 from tearstream.properties.packages.advice import Use
 from tearstream.properties.state.idaes_properties import ON_DEMAND
+from tearstream.properties.state.idaes_state import IdaesStateBlock, IdaesStateData
+from tearstream.properties.state.model_phases import ModelPhases
+from tearstream.properties.state.phase_set import PhaseSet
 from tearstream.solvers.system import Array
 
 _CONDITIONS = {
@@ -46,34 +51,52 @@ class FlashResult:
     vapor_fraction: float
     h: float
     s: float
-    #: kg/m3 over both phases
+    #: kg/m3 over all phases
     density: float
-    #: Mole fractions of the liquid and of the vapour, or None for a phase that is not there.
+    #: Mole fractions of all the liquid together and of the vapour, or None if there is none.
     x: dict[str, float] | None
     y: dict[str, float] | None
+
+    @cached_property
+    def phases(self) -> list[PhaseResult]:
+        """Any vapour, and then the liquids from light to heavy."""
+        state, masses = vars(self).get("_source", (None, None))
+        return state.report(masses) if state else []
+
+
+class FluidState(IdaesStateBlock):
+    _ComponentDataClass = IdaesStateData
 
 
 class PropertyPackage(PhysicalParameterBlock, SingleBlock):
     """An IDAES parameter block that also flashes on its own. Any number of flowsheets can share it.
 
-    A subclass names its `STATE_BLOCK` and builds its numeric model in `fluid_model`.
+    A subclass builds its numeric model in `fluid_model`.
     """
 
-    STATE_BLOCK: Any
+    #: What writes the equations of a stream's phases.
+    PHASE_SET: type[PhaseSet] = ModelPhases
     #: For a model with no critical point, the pressure in Pa at which its phase envelope stops.
     _ENVELOPE_TOP: float | None = None
 
-    def __init__(self, components: Sequence[str | Component | Solid]) -> None:
+    def __init__(
+        self, components: Sequence[str | Component | Solid], *, second_liquid: bool = True
+    ) -> None:
+        if not isinstance(second_liquid, bool | np.bool_):
+            raise InputError(
+                f"{type(self).__name__}: second_liquid is {second_liquid!r}. Give True or False."
+            )
         resolved = resolve_components(components, type(self).__name__)
         if all(component.is_solid for component in resolved):
             raise InputError(f"{type(self).__name__} needs a fluid beside its solids. Add one.")
         self._set_up(PhysicalParameterBlock, {}, now=False)
-        self.components = resolved
+        self.components, self.second_liquid = resolved, bool(second_liquid)
         self.names = tuple(component.name for component in resolved)
         self.fluids = tuple(c for c in resolved if isinstance(c, Component))
         self.molar_masses = np.array([component.molar_mass for component in resolved])
         self._fluid_names = tuple(fluid.name for fluid in self.fluids)
         self._fluid_masses = np.array([fluid.molar_mass for fluid in self.fluids])
+        self._mass_by_name = {fluid.name: fluid.molar_mass for fluid in self.fluids}
         ambient = [component.enthalpy(q.REFERENCE_TEMPERATURE) for component in resolved]
         self.typical_enthalpy = float(np.mean(ambient))
         self._positions = {name: position for position, name in enumerate(self.names)}
@@ -122,19 +145,21 @@ class PropertyPackage(PhysicalParameterBlock, SingleBlock):
             )
         names = self._fluid_names
         state = self.mixture(names).model.flash(self._composition(z, names), **conditions)
-        has_liquid, has_vapor = state.vapor_fraction < 1, state.vapor_fraction > 0
-        x = dict(zip(names, state.x.tolist(), strict=False))
-        y = dict(zip(names, state.y.tolist(), strict=False))
-        return FlashResult(
+        first, last = state.phases[0], state.phases[-1]
+        result = object.__new__(FlashResult)
+        # Filled at once, since a frozen class's own way would add a twentieth to the flash.
+        vars(result).update(
             T=state.T,
             P=state.P,
-            vapor_fraction=state.vapor_fraction,
+            vapor_fraction=first.share if first.is_vapor else 0.0,
             h=state.h,
             s=state.s,
             density=float(state.z.dot(self._fluid_masses)) / state.v,
-            x=x if has_liquid or state.two_phase else None,
-            y=y if has_vapor or state.two_phase else None,
+            x=None if last.is_vapor else dict(zip(names, state.x.tolist(), strict=False)),
+            y=dict(zip(names, first.x.tolist(), strict=False)) if first.is_vapor else None,
+            _source=(state, self._mass_by_name),
         )
+        return result
 
     def bubble_point(self, *, z: Any = None, T: Quantity = None, P: Quantity = None) -> FlashResult:
         """Where the liquid starts to boil, at a given T or P."""
@@ -199,10 +224,10 @@ class PropertyPackage(PhysicalParameterBlock, SingleBlock):
     def cautions(self, carried: tuple[str, ...], state: Equilibrium) -> list[str]:
         """Where this model is stretched, at a solved state."""
         model, notes = self.mixture(carried).model, []
-        if model.has_second_liquid(state):
+        if model.lacks_a_liquid(state):
             notes.append(
-                "a second liquid would form. The model allows one, so the split between vapour "
-                "and liquid there is approximate."
+                "a second liquid would form by the model, but only one is allowed there. If the "
+                "second is real, the split between vapour and liquid is approximate."
             )
         for fluid, fraction in zip(model.components, state.z.tolist(), strict=True):
             low, high = fluid.cp_range or (0.0, math.inf)
@@ -221,7 +246,7 @@ class PropertyPackage(PhysicalParameterBlock, SingleBlock):
 
     def build(self) -> None:
         super().build()
-        self._state_block_class = self.STATE_BLOCK
+        self._state_block_class = FluidState
         for name in self.names:
             if hasattr(self, name):
                 raise InputError(f"A component cannot be called {name!r}. Give it another name.")

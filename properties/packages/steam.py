@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from pyomo.environ import ExternalFunction, units
+from pyomo.environ import ExternalFunction
 
 from tearstream.core import quantities as q
 from tearstream.core.quantities import Quantity, to_si
@@ -13,8 +13,8 @@ from tearstream.properties.components.component import Component
 from tearstream.properties.flash.equilibrium import Equilibrium
 from tearstream.properties.models import water
 from tearstream.properties.packages.package import PropertyPackage
-from tearstream.properties.state.fluid_state import PhaseTerms
-from tearstream.properties.state.idaes_state import IdaesStateBlock, IdaesStateData
+from tearstream.properties.state.phase_set import PhaseSet, PhaseTerms
+from tearstream.solvers.internals import values_of
 
 #: IAPWS's own, for the steam tables' values per kilogram.
 _TABLE_MOLAR_MASS = 0.018015268
@@ -32,28 +32,25 @@ class SteamTableRow:
     density: float
 
 
-class SteamStateData(IdaesStateData):
+class SteamPhases(PhaseSet):
     """The steam tables enter as Python callbacks, each for one phase at T and P."""
 
-    def _write_fluid(self, block: Any, z: dict[str, Any]) -> tuple[dict[str, PhaseTerms], Any]:
-        package, T, P = self.params, self.temperature / units.K, self.pressure / units.Pa
-        lone = (1 - block.two_phase) * block.lone_fraction
-        sides = {"Liq": lone, "Vap": lone + block.two_phase}
-        functions = (package._enthalpy, package._entropy, package._volume)
-        terms = {
-            phase: PhaseTerms(dict.fromkeys(z, 1.0), *(f(T, P, side) for f in functions))
-            for phase, side in sides.items()
-        }
-        return terms, T - package._boiling_point(P)
-
-    def _read_fluid(self, z: Any, two_phase: bool) -> Equilibrium:
-        T, P, fraction = self.temperature._value, self.pressure._value, self.vapor_frac._value
+    def read(self, z: Any) -> Equilibrium:
+        T, P, *_, fraction = values_of(self.stream._intensive)
+        two_phase = bool(self.block.two_phase.value)
         label = fraction if two_phase else float(round(fraction))
         return water.equilibrium(T, P, label, two_phase=two_phase)
 
-
-class SteamState(IdaesStateBlock):
-    _ComponentDataClass = SteamStateData
+    def _write(self, z: dict[str, Any]) -> tuple[PhaseTerms, list[PhaseTerms], list[Any]]:
+        package, block, T, P = self.stream.params, self.block, self.T, self.P
+        lone = (1 - block.two_phase) * block.lone_fraction
+        functions = (package._enthalpy, package._entropy, package._volume)
+        vapor, liquid = (
+            PhaseTerms(dict.fromkeys(z, 1.0), *(f(T, P, side) for f in functions))
+            for side in (lone + block.two_phase, lone)
+        )
+        further = len(self.shares) - 1
+        return vapor, [liquid] * (1 + further), [T - package._boiling_point(P), *[0.0] * further]
 
 
 class Steam(PropertyPackage):
@@ -66,7 +63,7 @@ class Steam(PropertyPackage):
     2675.5
     """
 
-    STATE_BLOCK = SteamState
+    PHASE_SET = SteamPhases
 
     def __init__(self, name: str = "water") -> None:
         component = Component(

@@ -13,7 +13,8 @@ from tearstream.properties.packages.activity_package import ActivityPackage
 class UNIFAC(ActivityPackage):
     """Original UNIFAC under an ideal gas: a prediction for polar mixtures that have no data.
 
-    A compound whose groups are not stored needs `Component(groups=...)`. `henry` is as for `NRTL`.
+    A compound whose groups are not stored needs `Component(groups=...)`. `henry` and
+    `second_liquid` are as for `NRTL`.
 
     >>> unifac = UNIFAC(["acetone", "pentane"])
     >>> round(unifac.activity_coefficients(T=307, x=[0.047, 0.953])["acetone"], 2)
@@ -24,8 +25,10 @@ class UNIFAC(ActivityPackage):
         self,
         components: Sequence[str | Component | Solid],
         henry: Mapping[tuple[str, str], Any] | None = None,
+        *,
+        second_liquid: bool = True,
     ) -> None:
-        super().__init__(components)
+        super().__init__(components, second_liquid=second_liquid)
         self._sort_fluids(henry)
         if len(self._solvents) > 1 and (gap := unifac_gap(self._solvents)):
             raise InputError(

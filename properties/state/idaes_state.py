@@ -7,7 +7,7 @@ import numpy as np
 from idaes.core import EnergyBalanceType, MaterialBalanceType, MaterialFlowBasis, StateBlock
 from idaes.core.initialization import InitializerBase
 from idaes.core.util.exceptions import InitializationError
-from pyomo.environ import Constraint, Expression, value
+from pyomo.environ import Block, Constraint, Expression, value
 from pyomo.network.port import ScalarPort
 
 from tearstream.core.errors import SolveError, TearstreamError
@@ -100,6 +100,14 @@ class _StatePort(ScalarPort):
     def fix(self) -> None:
         """IDAES's initialisers fix each inlet's port, which must not overspecify its state."""
         self.stream.parent_component().fix_initialization_states()
+        # Some then solve one equation at a time, which cannot find a phase that was not there.
+        with suppress(SolveError):
+            self.stream.start_from_state_variables()
+            now = self.stream.read()
+            for state in self.parent_block().component_data_objects(Block):
+                is_alike = isinstance(state, IdaesStateData) and state.params is self.stream.params
+                if is_alike and not (state.config.defined_state or state.is_started):
+                    state.start(now.flows, near=now, P=now.P, H=now.H)
 
 
 class IdaesStateBlock(StateBlock):

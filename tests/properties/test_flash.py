@@ -12,14 +12,17 @@ from support.flash_reference import (
     POLAR,
     compare_with_thermo,
     component,
+    cubic,
     peng_robinson,
     random_conditions,
     random_model,
     thermo_flasher,
 )
 
+import tearstream as ts
 from tearstream.core.errors import InfeasibleError, InputError
-from tearstream.properties.models.cubic import PENG_ROBINSON, CubicForm, CubicModel
+from tearstream.properties.flash.equilibrium import Phase
+from tearstream.properties.models.cubic import CubicForm
 
 HDA = ("hydrogen", "methane", "benzene", "toluene")
 
@@ -32,12 +35,14 @@ def random_problems(seed, pool, models, each):
 
 
 def assert_in_equilibrium(model, state):
-    V = state.vapor_fraction
-    liquid = model.phase(state.T, state.P, state.x, "liquid")
-    vapor = model.phase(state.T, state.P, state.y, "vapor")
-    assert (1 - V) * state.x + V * state.y == pytest.approx(state.z, rel=1e-9, abs=1e-14)
-    assert state.ln_K == pytest.approx(liquid.ln_phi - vapor.ln_phi, abs=1e-10)
-    assert state.y == pytest.approx(state.x * np.exp(state.ln_K), rel=1e-9, abs=0)
+    mean = sum(phase.share * phase.x for phase in state.phases)
+    assert mean == pytest.approx(state.z, rel=1e-9, abs=1e-14)
+    first, *others = state.phases
+    ln_phi = model.phase(state.T, state.P, first.x, "vapor" if first.is_vapor else "liquid").ln_phi
+    for liquid in others:
+        ln_K = model.phase(state.T, state.P, liquid.x, "liquid").ln_phi - ln_phi
+        assert first.ln_K - liquid.ln_K == pytest.approx(ln_K, abs=1e-10)
+        assert first.x == pytest.approx(liquid.x * np.exp(ln_K), rel=1e-9, abs=0)
 
 
 def test_a_thousand_random_flashes_agree_with_thermo():
@@ -47,7 +52,7 @@ def test_a_thousand_random_flashes_agree_with_thermo():
         outcomes.update(compare_with_thermo(model, flasher, *problem) for problem in problems)
     print(dict(outcomes))
     assert outcomes["wrong"] == 0
-    assert outcomes["same"] > 940
+    assert outcomes["same"] + outcomes["more phases"] > 940  # thermo's flash here has two at most
 
 
 def test_phase_properties_agree_with_thermo():
@@ -82,7 +87,7 @@ def test_another_cubic_needs_only_its_constants():
 
     srk = CubicForm("SRK", 0.42748023354034, 0.08664034996496, 1.0, 0.0, (0.480, 1.574, -0.176))
     propane = component("propane")
-    state = CubicModel(srk, [propane]).flash([1.0], T=300.0, vapor_fraction=0.5)
+    state = cubic(srk, ["propane"]).flash([1.0], T=300.0, vapor_fraction=0.5)
     peer = thermo.SRK(propane.Tc, propane.Pc, propane.omega, T=300.0, P=1e5)
     assert pytest.approx(peer.Psat(300.0, polish=True), rel=1e-9) == state.P
 
@@ -92,8 +97,7 @@ def test_every_pair_of_specifications_returns_to_the_same_state():
         for z, T, P in problems:
             state = model.flash(z, T=T, P=P)
             assert model.confirm(state, unique=True)
-            far = model.flash(z, T=900.0, P=1e5)
-            for given in ({"h": state.h}, {"s": state.s}, {"h": state.h, "near": far}):
+            for given in ({"h": state.h}, {"s": state.s}, {"h": state.h, "near_T": 900.0}):
                 again = model.flash(z, P=P, **given)
                 assert pytest.approx((T, state.vapor_fraction), abs=1e-7) == (
                     again.T,
@@ -211,8 +215,14 @@ def test_solids_share_the_heat():
 
 def as_one_phase(model, state, root):
     Z = model.phase(state.T, state.P, state.z, root).Z
-    lone = {"x": state.z, "y": state.z, "ln_K": 0 * state.z, "Z_liquid": Z, "Z_vapor": Z}
-    return replace(state, two_phase=False, vapor_fraction=float(root == "vapor"), **lone)
+    return replace(state, phases=(Phase.alone(root == "vapor", state.z, Z),))
+
+
+def with_phases(state, **changes):
+    """Each keyword has a value for each phase."""
+    rows = [dict(zip(changes, row, strict=True)) for row in zip(*changes.values(), strict=True)]
+    phases = (phase._replace(**row) for phase, row in zip(state.phases, rows, strict=True))
+    return replace(state, phases=tuple(phases))
 
 
 def test_confirm_rejects_every_wrong_assumption():
@@ -221,17 +231,19 @@ def test_confirm_rejects_every_wrong_assumption():
     assert good.two_phase and model.confirm(good)
     lone_Z = model.phase(good.T, good.P, good.z, "vapor").Z
     liquid = model.flash(good.z, T=280.0, P=6e5)
+    Z_vapor, Z_liquid = (phase.Z for phase in good.phases)
     for wrong in (
-        replace(good, vapor_fraction=1 + 1e-6),
-        replace(good, vapor_fraction=float("nan")),
-        replace(good, x=good.y, y=good.x, Z_liquid=good.Z_vapor, Z_vapor=good.Z_liquid),
-        replace(good, x=good.z, y=good.z, Z_liquid=lone_Z, Z_vapor=lone_Z),
-        replace(good, Z_liquid=3 * good.Z_liquid),
+        with_phases(good, share=(1 + 1e-6, -1e-6)),
+        with_phases(good, share=(float("nan"),) * 2),
+        with_phases(good, x=(good.x, good.y), Z=(Z_liquid, Z_vapor)),
+        with_phases(good, x=(good.z, good.z), Z=(lone_Z, lone_Z)),
+        with_phases(good, Z=(Z_vapor, 3 * Z_liquid)),
+        with_phases(good, is_vapor=(False, False)),
         replace(good, T=-1.0),
         as_one_phase(model, good, "liquid"),
         as_one_phase(model, good, "vapor"),
         as_one_phase(model, liquid, "vapor"),
-        replace(liquid, vapor_fraction=1.0),
+        with_phases(liquid, is_vapor=(True,)),
     ):
         assert not model.confirm(wrong)
 
@@ -245,14 +257,14 @@ def test_confirm_accepts_saturated_streams():
         assert not model.confirm(as_one_phase(model, replace(drum, z=drum.y, T=349.99), "vapor"))
 
 
-def test_two_liquids_count_as_one_and_are_reported():
-    model = peng_robinson(["water", "hexane"])
+def test_two_liquids_count_as_one_where_a_second_is_forbidden():
+    model = peng_robinson(["water", "hexane"], second_liquid=False)
     cold = model.flash([0.5, 0.5], T=313.0, P=101325.0)
     assert (cold.two_phase, cold.vapor_fraction) == (False, 0.0)
-    assert model.confirm(cold) and model.has_second_liquid(cold)
+    assert model.confirm(cold) and model.lacks_a_liquid(cold)
     wet = model.flash([0.5, 0.5], T=345.0, P=101325.0)
-    assert wet.x[0] > 0.999 and not model.has_second_liquid(wet)
-    assert not model.has_second_liquid(model.flash([0, 1], T=313.0, P=101325.0))
+    assert wet.x[0] > 0.999 and not model.lacks_a_liquid(wet)
+    assert not model.lacks_a_liquid(model.flash([0, 1], T=313.0, P=101325.0))
     # Water condenses first here, though Raoult's law points to hexane.
     dew = model.flash([0.3, 0.7], P=101325.0, vapor_fraction=1)
     assert dew.x[0] > 0.999
@@ -260,15 +272,16 @@ def test_two_liquids_count_as_one_and_are_reported():
 
 
 def test_only_unique_rejects_a_rival_split():
-    model = peng_robinson(["water", "hexane"])
+    model = peng_robinson(["water", "hexane"], second_liquid=False)
     ends = [model.flash([0.5, 0.5], T=T, P=101325.0).h for T in (300.0, 345.0)]
     rival = model.flash([0.5, 0.5], P=101325.0, h=np.mean(ends))
     assert rival.h == pytest.approx(np.mean(ends), abs=1e-4)
-    assert model.confirm(rival) and model.has_second_liquid(rival)
+    assert model.confirm(rival) and model.lacks_a_liquid(rival)
     assert not model.confirm(rival, unique=True)
 
 
-def test_wet_bio_oil_with_hydrogen_meets_every_enthalpy():
+@pytest.mark.parametrize("second_liquid", [False, True])
+def test_wet_bio_oil_with_hydrogen_meets_every_enthalpy(second_liquid):
     names = [
         "hydrogen",
         "water",
@@ -279,7 +292,7 @@ def test_wet_bio_oil_with_hydrogen_meets_every_enthalpy():
         "toluene",
         "decane",
     ]
-    model, rng = peng_robinson(names), np.random.default_rng(5)
+    model, rng = peng_robinson(names, second_liquid=second_liquid), np.random.default_rng(5)
     for _ in range(25):
         z = rng.dirichlet([0.5, 3, 1, 1, 1, 1, 1, 1])
         P = 10 ** rng.uniform(5, 6.94)
@@ -322,7 +335,7 @@ def test_impossible_flashes_say_why(z, given, error, message):
         peng_robinson(["methane", "propane"]).flash(z, **given)
 
 
-@pytest.mark.parametrize("kij", [[[0, 0.1], [0.2, 0]], [[0.1]], "none", 5])
+@pytest.mark.parametrize("kij", [[[0, 0.1], [0.2, 0]], [[0.1]], [["none"]], [[0, 5], [5, 0]]])
 def test_a_malformed_kij_is_refused(kij):
     with pytest.raises(InputError, match="symmetric 2 by 2"):
-        CubicModel(PENG_ROBINSON, [component("methane"), component("propane")], kij)
+        ts.PengRobinson(["methane", "propane"], kij)

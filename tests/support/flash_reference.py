@@ -1,13 +1,14 @@
 """Random flash problems, and `thermo` set up with the same constants as one of our models."""
 
 import math
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import thermo
 
 from tearstream.properties.components.component import Component
-from tearstream.properties.models.cubic import PENG_ROBINSON, CubicModel
+from tearstream.properties.models.cubic import PENG_ROBINSON, Cubic
+from tearstream.properties.models.residual_fluid import ResidualFluid
 from tearstream.properties.parameters.kij import stored_kij
 
 GASES = ("hydrogen", "nitrogen", "carbon monoxide", "methane", "carbon dioxide", "ethane", "H2S")
@@ -17,9 +18,18 @@ POLAR = ("water", "methanol", "acetic acid", "phenol", "furfural")
 component = cache(Component)
 
 
-def peng_robinson(names, with_kij=False):
+def cubic(form, names, with_kij=False, second_liquid=True):
     components = [component(name) for name in names]
-    return CubicModel(PENG_ROBINSON, components, stored_kij(components) if with_kij else 0.0)
+    kij = stored_kij(components) * with_kij
+    return ResidualFluid(components, Cubic.of(form, components, kij), second_liquid=second_liquid)
+
+
+def kij_of(model):
+    kij = model.model.mixing.kij
+    return (np.zeros((len(model.components),) * 2) if kij is None else kij).tolist()
+
+
+peng_robinson = partial(cubic, PENG_ROBINSON)
 
 
 def thermo_flasher(model):
@@ -34,7 +44,7 @@ def thermo_flasher(model):
         constants, HeatCapacityGases=heat_capacities, skip_missing=True
     )
     gas, liquid = (
-        phase(thermo.PRMIX, {**critical, "kijs": model.kij.tolist()}, heat_capacities)
+        phase(thermo.PRMIX, {**critical, "kijs": kij_of(model)}, heat_capacities)
         for phase in (thermo.CEOSGas, thermo.CEOSLiquid)
     )
     return thermo.FlashVL(constants, correlations, liquid=liquid, gas=gas)
@@ -78,24 +88,18 @@ def compare_with_thermo(model, flasher, z, T, P):
         theirs = flasher.flash(T=T, P=P, zs=z.tolist())
     except Exception:  # it raises many kinds when it does not converge
         return "thermo failed"
-    if theirs.phase_count == 1 and not ours.two_phase:
-        if not math.isclose(theirs.Z(), ours.Z_vapor, rel_tol=1e-8):
-            return "two liquids" if model.has_second_liquid(ours) else "wrong"
+    if theirs.phase_count == len(ours.phases) == 1:
+        if not math.isclose(theirs.Z(), ours.phases[0].Z, rel_tol=1e-8):
+            return "wrong"
         return "same" if ours.vapor_fraction == theirs.VF else "same, named differently"
-    if theirs.phase_count == 2 and ours.two_phase:
-        # thermo may call both dense phases liquids, so the vapour is matched by composition.
-        light = np.argmin([np.abs(ours.y - phase.zs).max() for phase in theirs.phases])
-        if abs(theirs.betas[light] - ours.vapor_fraction) < 1e-5:
+    if theirs.phase_count == len(ours.phases) == 2:
+        # thermo may call both dense phases liquids, so they are matched by composition.
+        first = ours.phases[0]
+        match = np.argmin([np.abs(first.x - phase.zs).max() for phase in theirs.phases])
+        if abs(theirs.betas[match] - first.share) < 1e-5:
             return "same"
-    V = ours.vapor_fraction
-    our_gibbs = gibbs_energy(flasher, T, P, [(1 - V, ours.x), (V, ours.y)])
+    our_gibbs = gibbs_energy(flasher, T, P, [(phase.share, phase.x) for phase in ours.phases])
     their_phases = zip(theirs.betas, (phase.zs for phase in theirs.phases), strict=True)
-    if our_gibbs < gibbs_energy(flasher, T, P, their_phases):
-        return "ours is lower"
-    both_liquid = all(_is_subcritical_liquid(phase) for phase in theirs.phases)
-    return "two liquids" if both_liquid and model.has_second_liquid(ours) else "wrong"
-
-
-def _is_subcritical_liquid(phase):
-    eos = phase.eos_mix
-    return phase.V() < 3.9514 * eos.b and eos.a_alpha / (eos.b * 8.314462618 * phase.T) > 5.8773
+    if not our_gibbs < gibbs_energy(flasher, T, P, their_phases):
+        return "wrong"
+    return "more phases" if len(ours.phases) > 2 else "ours is lower"

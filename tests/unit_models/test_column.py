@@ -177,6 +177,11 @@ def test_a_duty_that_would_boil_an_empty_loop_dry(seed):
     fs = build_with_columns(seed)
     fs.stripper.specify(boilup_ratio=None, reboiler_duty=duty)
     audit(fs, result := fs.solve())
+    # One duty can have two steady states, so the one that was found is solved again by its ratio.
+    again = build_with_columns(seed)
+    again.stripper.specify(boilup_ratio=result["stripper"].boilup_ratio)
+    by_ratio = again.solve()
+    assert by_ratio["stripper"].reboiler_duty == pytest.approx(duty, rel=1e-7)
     oil = by_ratio["stripper.bottoms"].flow_mol
     assert result["stripper.bottoms"].flow_mol == pytest.approx(oil, rel=1e-7)
 

@@ -5,11 +5,10 @@ from collections import Counter
 import numpy as np
 import pytest
 import thermo
-from support.flash_reference import gibbs_energy, peng_robinson
+from support.flash_reference import gibbs_energy, kij_of, peng_robinson
 from support.unit_harness import UnitHarness, around, assert_same_streams
 
 import tearstream as ts
-from tearstream.properties.flash.three_phase import Multiphase
 
 WELL = ts.PengRobinson(["methane", "propane", "n-hexane", "n-decane", "water"])
 FLOWS = {"methane": 30, "propane": 10, "n-hexane": 15, "n-decane": 15, "water": 30}
@@ -27,7 +26,7 @@ def three_phase_flasher(model):
         constants, HeatCapacityGases=unused, skip_missing=True
     )
     gas, liquid = (
-        phase(thermo.PRMIX, {**critical, "kijs": model.kij.tolist()}, unused)
+        phase(thermo.PRMIX, {**critical, "kijs": kij_of(model)}, unused)
         for phase in (thermo.CEOSGas, thermo.CEOSLiquid)
     )
     flasher = thermo.FlashVLN(constants, correlations, [liquid, liquid], gas)
@@ -94,7 +93,7 @@ def test_seeded_water_oil_and_gas_match_thermo():
         for _ in range(8):
             z = rng.dirichlet(np.ones(len(names)))
             T, P = rng.uniform(280, 470), 10 ** rng.uniform(5, 7)
-            parts = Multiphase(model, P).at_temperature(z, T)
+            parts = model.flash(z, T=T, P=P).phases
             assert sum(part.share * part.x for part in parts) == pytest.approx(z, abs=1e-10)
             theirs = flasher.flash(T=T, P=P, zs=z.tolist())
             ours = gibbs_energy(flasher, T, P, [(part.share, part.x) for part in parts])
@@ -203,10 +202,10 @@ def test_a_dense_solvent_sinks_with_or_without_a_water_layer():
     assert "unit: only one liquid forms, and all of it leaves by heavy_outlet." in result.warnings
 
 
-def test_heat_of_unmixing_is_pointed_out():
+def test_an_adiabatic_decanter_keeps_the_temperature():
     result = drum({"n-hexane": 1, "water": 1}, unit=ts.Decanter, duty=0).solve()
-    assert result["unit"].T > 331
-    assert any("specify T here" in note for note in result.warnings)
+    assert result["unit"].T == pytest.approx(330, abs=1e-7)
+    assert not result.warnings
 
 
 def test_refusals():

@@ -35,6 +35,14 @@ def find_profile(problem: Problem, properties: StageProperties, last: Outcome | 
         return _from_nothing(problem, properties, exact)
 
 
+def find_layered_profile(problem: Problem, properties: StageProperties, rough: Profile) -> Outcome:
+    """With two liquids allowed, from a profile that had one."""
+    with np.errstate(all="ignore"):
+        exact = Simultaneous(problem, properties)
+        profile = exact.solve(rough, 15) or exact.solve(rough, 60, holdup=0.03)
+        return Outcome(profile, True) if profile else _from_nothing(problem, properties, exact)
+
+
 def _same_miss(problem: Problem, properties: StageProperties, near: Profile) -> Profile | None:
     relaxed = Simultaneous(problem, properties)
     relaxed.offset = relaxed.misses(near)

@@ -193,7 +193,7 @@ class ShortcutColumn(SingleStreamUnit):
         entering = self.entering.start(feed.flows, near=feed, P=P, H=feed.H)
         beta = entering.vapor_fraction
         saturated = self.saturated.start(feed.flows, near=entering, P=P, vapor_fraction=beta)
-        latent = self._enthalpy(saturated, "vapor") - self._enthalpy(saturated, "liquid")
+        latent = self._enthalpy(saturated, "Vap") - self._enthalpy(saturated, "Liq")
         guess(self.feed_quality, 1 - beta + (saturated.h - entering.h) / (latent or np.inf))
         light, heavy = map(mixture.fluid_names.index, self._keys)
         up, down = self.light_key_recovery.value, self.heavy_key_recovery.value
@@ -240,10 +240,8 @@ class ShortcutColumn(SingleStreamUnit):
         guess(self.condenser_T, top.T)
         guess(self.reboiler_T, bottom.T)
 
-    def _enthalpy(self, whole: Material, root: str) -> float:
-        state = whole.equilibrium
-        fractions = state.x if root == "liquid" else state.y
-        return float(self.product.mixture.model.phase(whole.T, whole.P, fractions, root).h)
+    def _enthalpy(self, whole: Material, part: str) -> float:
+        return float(self.product.phase_part(whole, part, 0 * whole.flows).h)
 
     def _underwood(self, alphas: Array, z: Array, top: Array) -> tuple[float, float]:
         """The minimum reflux and its root: of those between the keys, the one that asks most."""

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tearstream.core.quantities import GAS_CONSTANT
+from tearstream.properties.flash.equilibrium import Equilibrium, Phase, PhaseProperties, pooled_ln_K
 from tearstream.solvers.system import Array
 from tearstream.unit_models.column.problem import Profile
 
@@ -39,10 +40,13 @@ class LocalModel:
 
 
 class StageProperties:
-    """For the components that are `present`. Enthalpy counts from their ideal gases at `T`."""
+    """For the components that are `present`. Enthalpy counts from their ideal gases at `T`.
 
-    def __init__(self, model: Any, present: Any, T: float) -> None:
-        self.model, self.present, self._T = model, present, T
+    If `layered`, a stage's liquid may be two, which count as one with the fugacities of each.
+    """
+
+    def __init__(self, model: Any, present: Any, T: float, *, layered: bool = False) -> None:
+        self.model, self.present, self._T, self.layered = model, present, T, layered
         self.components = [model.components[k] for k in present]
         self.datum = self._ideal_gas(T)
 
@@ -65,10 +69,36 @@ class StageProperties:
     def values(self, T: Array, P: Array, fractions: Array, root: str) -> Array:
         """By stage: each ln phi, then the enthalpy, then Z."""
         rows = zip(T.tolist(), P.tolist(), self.widen(fractions), strict=True)
-        phases = [self.model.phase(*row, root) for row in rows]
+        if self.layered and root == "liquid":
+            phases = [_pooled(self.model.liquids(*row)) for row in rows]
+        else:
+            phases = [self.model.phase(*row, root) for row in rows]
         ln_phi = np.array([phase.ln_phi for phase in phases])[:, self.present]
         h = np.array([phase.h for phase in phases]) - fractions @ self.datum
         return np.column_stack([ln_phi, h, [phase.Z for phase in phases]])
+
+    def equilibrium(self, T: float, P: float, x: Array, y: Array, fraction: float) -> Equilibrium:
+        """One stage's state, over all of the model's components."""
+        vapor = self.model.phase(T, P, y, "vapor")
+        if self.layered:
+            liquid = self.model.liquids(T, P, x)
+            liquids = liquid.phases
+        else:
+            liquid = self.model.phase(T, P, x, "liquid")
+            liquids = (Phase(False, 1.0, x, liquid.Z, -liquid.ln_phi),)
+        phases = [each._replace(share=(1 - fraction) * each.share) for each in liquids]
+        phases.insert(0, Phase(True, fraction, y, vapor.Z, -vapor.ln_phi))
+        h, s, v = (
+            (1 - fraction) * getattr(liquid, k) + fraction * getattr(vapor, k) for k in "hsv"
+        )
+        return Equilibrium(T, P, (1 - fraction) * x + fraction * y, tuple(phases), h, s, v)
+
+    def lacks_a_liquid(self, p: Profile, P: Array) -> bool:
+        """Whether a second liquid would form on any stage, where the model allows one."""
+        if not self.model.second_liquid:
+            return False
+        rows = zip(p.T.tolist(), P.tolist(), self.widen(p.x), strict=True)
+        return any(len(self.model.liquids(*row).phases) > 1 for row in rows)
 
     def both(self, p: Profile, P: Array) -> Array:
         """The `values` of the liquid and of the vapour."""
@@ -108,6 +138,11 @@ class StageProperties:
 
     def _ideal_gas(self, T: float) -> Array:
         return np.array([component.enthalpy(T) for component in self.components])
+
+
+def _pooled(state: Equilibrium) -> PhaseProperties:
+    Z = state.P * state.v / (GAS_CONSTANT * state.T)
+    return PhaseProperties(Z, state.h, state.s, state.v, -pooled_ln_K(state.phases), True)
 
 
 def are_distinct(both: Array) -> Any:

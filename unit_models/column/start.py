@@ -1,5 +1,6 @@
 """Start a column's streams and variables from its inlets."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -8,11 +9,10 @@ import numpy as np
 from tearstream.core.errors import ConvergenceError
 from tearstream.core.idaes.blocks import guess
 from tearstream.core.model.material import Material
-from tearstream.properties.flash.equilibrium import Equilibrium
 from tearstream.solvers.system import Array
 from tearstream.unit_models.column.diagnosis import Diagnosis
 from tearstream.unit_models.column.problem import LATENT, Problem, Profile, Spec
-from tearstream.unit_models.column.search import Outcome, find_profile
+from tearstream.unit_models.column.search import Outcome, find_layered_profile, find_profile
 from tearstream.unit_models.column.stage_properties import StageProperties
 
 #: Fed to every stage, of each component's own feed, so that no flow underflows.
@@ -26,9 +26,11 @@ class Start:
     def __init__(self, unit: Any) -> None:
         self._unit = unit
         self._last: dict[tuple[str, ...], Outcome] = {}
+        #: Whether the last profile had two liquids on a stage.
+        self._layered = False
 
     def reset(self) -> None:
-        self._last = {}
+        self._last, self._layered = {}, False
 
     def run(self) -> None:
         unit = self._unit
@@ -42,6 +44,7 @@ class Start:
         for fault in unit.solids_in_the_feed():
             unit.limit(fault)
         self._duties = np.zeros(unit.shape.stages)
+        self._ignore_second_liquid(False)
         if unit.is_idle() or not self._start_stages():
             self._pass_through()
         unit.targets.start(self._measure)
@@ -65,7 +68,9 @@ class Start:
         if fault := diagnosis.against_the_feed():
             unit.limit(fault[0])
             problem = fault[1]
-        outcome = find_profile(problem, properties, self._last.get(names))
+        layered = StageProperties(self._mixture.model, present, T, layered=True)
+        outcome = self._find_profile(problem, properties, layered, self._last.get(names))
+        properties = layered if self._layered else properties
         self._last = {names: outcome}
         if not outcome.met:
             with np.errstate(all="ignore"):
@@ -76,6 +81,28 @@ class Start:
             return False
         self._load(problem, properties, outcome.profile, flow)
         return True
+
+    def _find_profile(
+        self, problem: Problem, plain: StageProperties, layered: StageProperties, last: Any
+    ) -> Outcome:
+        """With one liquid on each stage first, since that is faster and most often right."""
+        if self._layered and last and (outcome := find_profile(problem, layered, last)).met:
+            return outcome
+        self._layered = False
+        outcome = find_profile(problem, plain, last)
+        rough = outcome.profile or outcome.last_try
+        if rough is None or not _is_usable(rough) or not plain.lacks_a_liquid(rough, self._P):
+            return outcome
+        with suppress(ConvergenceError):
+            if (better := find_layered_profile(problem, layered, rough)).met:
+                self._layered = True
+                return better
+        self._ignore_second_liquid(True)  # the result then warns of it
+        return outcome
+
+    def _ignore_second_liquid(self, ignore: bool) -> None:
+        for stage in self._unit.trays:
+            stage.__dict__["ignores_second_liquid"] = ignore
 
     def _pose(
         self, properties: StageProperties, names: tuple[str, ...], flow: float, T: float
@@ -99,7 +126,7 @@ class Start:
         return Problem(unit.shape, fed + _SEED * fed.sum(0), heat, vapor, self._P, T, masses, specs)
 
     def _load(self, problem: Problem, properties: StageProperties, p: Profile, flow: float) -> None:
-        unit, model = self._unit, self._mixture.model
+        unit = self._unit
         x, y, L, V = properties.widen(p.x), properties.widen(p.y), flow * p.L, flow * p.V
         of_liquid, of_vapor = problem.draw_ratios(p.drawn)
         liquid, vapor = L * (1 + of_liquid), V * (1 + of_vapor)
@@ -107,14 +134,10 @@ class Start:
             liquid[0], vapor[0], V[0] = liquid[0] + V[0], 0.0, 0.0
         stages = []
         for j, (T, P) in enumerate(zip(p.T.tolist(), self._P.tolist(), strict=True)):
-            low, high = model.phase(T, P, x[j], "liquid"), model.phase(T, P, y[j], "vapor")
             beta = float(vapor[j] / (liquid[j] + vapor[j]))
-            h, s, v = ((1 - beta) * getattr(low, k) + beta * getattr(high, k) for k in "hsv")
-            z, ln_K = (1 - beta) * x[j] + beta * y[j], low.ln_phi - high.ln_phi
-            state = Equilibrium(T, P, z, beta, True, x[j], y[j], ln_K, low.Z, high.Z, h, s, v)
-            stages.append(
-                Material(self._widen(z * (liquid[j] + vapor[j])), T, P, h, s, v, beta, state)
-            )
+            state = properties.equilibrium(T, P, x[j], y[j], beta)
+            flows = self._widen(state.z * (liquid[j] + vapor[j]))
+            stages.append(Material(flows, T, P, state.h, state.s, state.v, beta, state))
         duties = problem.duties(p, *properties.both(p, self._P)[..., -2])
         self._duties = flow * duties
         products = problem.performance(p, duties).products
@@ -141,19 +164,13 @@ class Start:
             ("distillate", "Vap", V, range(entry - 1, -1, -1)),
             ("bottoms", "Liq", L, range(entry + 1, count)),
         ):
-            part, last = self._part(fed, phase), entry
+            part, last = self._mixture.part(fed, phase), entry
             for j in path:
                 passing[last], last = part.flow, j
                 stages[j] = unit.trays[j].start(part.flows, near=fed, P=self._P[j], H=part.H)
                 part = replace(stages[j], equilibrium=None)
             passing[last], ends[name] = part.flow, part.flows[self._positions]
         self._store(stages, L, V, dict.fromkeys(unit._outlets, 0 * self._fed[0]) | ends)
-
-    def _part(self, whole: Material, phase: str) -> Material:
-        state, is_vapor = whole.equilibrium, phase == "Vap"
-        share = state.vapor_fraction if is_vapor else 1 - state.vapor_fraction
-        flows = self._widen(whole.flow * share * (state.y if is_vapor else state.x))
-        return self._mixture.part(whole, flows, is_vapor=is_vapor)
 
     def _store(self, stages: list[Material], L: Array, V: Array, products: dict[str, Any]) -> None:
         unit = self._unit
@@ -207,3 +224,7 @@ class Start:
         return (
             product.flow if kind == "flow_mol" else float(product.flows @ unit.package.molar_masses)
         )
+
+
+def _is_usable(p: Profile) -> bool:
+    return bool(np.isfinite(p.x).all() and (p.x >= 0).all() and ((p.T > 0) & (p.T < np.inf)).all())

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 from pyomo.environ import units
 
 from tearstream.core.model.material import Material
@@ -65,32 +64,22 @@ class Stage:
             return hot
         T, P = min(unit.cooler_T.value, hot.T), P - unit.cooler_pressure_drop.value
         cooled = self.cooled.start(flows, near=hot, T=T, P=P)
-        gas, liquid, state = np.zeros_like(flows), cooled.flows.copy(), cooled.equilibrium
-        if state is not None:
-            fluids = self.cooled.mixture.fluid_positions
-            gas[fluids] = flows[fluids].sum() * state.vapor_fraction * state.y
-            liquid[fluids] = flows[fluids].sum() * (1 - state.vapor_fraction) * state.x
-        self.liquid.load(self.cooled.phase_part(cooled, "Liq", liquid))
-        self.gas.load(self.cooled.phase_part(cooled, "Vap", gas))
+        self.liquid.load(self.cooled.phase_part(cooled, "Liq"))
+        self.gas.load(self.cooled.phase_part(cooled, "Vap"))
         return self.gas.read()
 
     def _cooling(self) -> dict[str, Any]:
         hot, cooled, T = self.discharge, self.cooled, self.unit.cooler_T
-        whole, fluids = cooled.flow_mol_comp, cooled.mixture.fluid_names
-        total = sum(whole[j] for j in fluids)
+        whole = cooled.flow_mol_comp
         equations = {
             "cooled_flow": {j: whole[j] == hot.flow_mol_comp[j] for j in cooled.carried},
             "cooled_pressure": cooled.pressure == hot.pressure - self.unit.cooler_pressure_drop,
             # The lower of the two, since a cooler cannot heat.
             "cooling": 2 * cooled.temperature == T + hot.temperature - abs(T - hot.temperature),
         }
-        for phase, part, share in (
-            ("Vap", self.gas, cooled.vapor_frac),
-            ("Liq", self.liquid, 1 - cooled.vapor_frac),
-        ):
-            flows = {j: share * total * cooled.phase_terms(phase).x[j] for j in fluids}
+        for phase, part in (("Vap", self.gas), ("Liq", self.liquid)):
+            flows = cooled.part_flows(phase)
             equations[f"flow_{phase}"] = {
-                j: part.flow_mol_comp[j] == flows.get(j, float(phase == "Liq") * whole[j])
-                for j in part.carried
+                j: part.flow_mol_comp[j] == flows.get(j, 0.0) for j in part.carried
             }
         return equations

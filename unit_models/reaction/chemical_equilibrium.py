@@ -13,6 +13,7 @@ from scipy.optimize import brentq
 from tearstream.core import quantities as q
 from tearstream.core.errors import InfeasibleError, InputError, SolveError
 from tearstream.core.model.material import Material
+from tearstream.properties.flash.equilibrium import pooled_ln_K
 from tearstream.solvers.system import Array
 from tearstream.unit_models.reaction import gibbs_energy
 from tearstream.unit_models.reaction.predictive_reactor import PredictiveReactor
@@ -198,15 +199,14 @@ class ChemicalEquilibrium(PredictiveReactor):
         return flows, present, binds, potentials
 
     def _overall_ln_phi(self, material: Material) -> Array:
-        """ln (f / z P) of each component, where z is its fraction of both phases together."""
+        """ln (f / z P) of each component, where z is its fraction of all phases together."""
         mixture, state = self.product.mixture, material.equilibrium
         ln_phi = np.zeros(len(material.flows))
         if self.uses_fugacity:
-            root = "vapor" if state.two_phase else "stable"
-            values = mixture.model.phase(state.T, state.P, state.y, root).ln_phi
-            beta = state.vapor_fraction
-            spread = np.log(beta + (1 - beta) * np.exp(-state.ln_K))
-            ln_phi[mixture.fluid_positions] = values - spread
+            first = state.phases[0]
+            root = "vapor" if first.is_vapor else "liquid"
+            values = mixture.model.phase(state.T, state.P, first.x, root).ln_phi
+            ln_phi[mixture.fluid_positions] = values + first.ln_K - pooled_ln_K(state.phases)
         return ln_phi
 
 

@@ -11,6 +11,7 @@ from pyomo.environ import Expression, ExternalFunction, Var, units
 
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError, SolveError
+from tearstream.properties.flash.equilibrium import Equilibrium
 from tearstream.solvers.system import Array
 from tearstream.unit_models.reaction.kinetics import read_rate_law
 from tearstream.unit_models.reaction.predictive_reactor import PredictiveReactor, by_reaction
@@ -104,11 +105,12 @@ class KineticReactor(PredictiveReactor):
     def verify(self) -> list[str]:
         self.reset()  # a rate law may read data that changes before the next solve
         fluid, notes = self._fluid(self._point()), super().verify()
-        second, spot = max(
-            ((self._second_phase(s), s) for s in (self.contents(fluid) if fluid else [])),
-            key=lambda pair: pair[0],
-            default=(0.0, None),
-        )
+        spots = self.contents(fluid) if fluid else []
+        states = [self.product.flash(s.flows, T=s.T, P=s.P).equilibrium for s in spots]
+        if any(len(state.liquids) > 1 for state in states):
+            notes.append("two liquids form in it, and its rates take them as one.")
+        shares = zip(map(self._second_phase, spots, states), spots, strict=True)
+        second, spot = max(shares, key=lambda pair: pair[0], default=(0.0, None))
         if spot is None or second < _NOTICED:
             return notes
         message = (
@@ -180,9 +182,11 @@ class KineticReactor(PredictiveReactor):
             pass  # Newton's method then shortens its step, and `run` gives the reason
         return math.nan, [math.nan] * len(point), None
 
-    def _second_phase(self, spot: Spot) -> float:
+    @staticmethod
+    def _second_phase(spot: Spot, state: Equilibrium) -> float:
         """The share of the fluid that is not in the phase for which the rates were taken."""
-        state = self.product.flash(spot.flows, T=spot.T, P=spot.P).equilibrium
         if state.two_phase:
             return float(min(state.vapor_fraction, 1 - state.vapor_fraction))
+        if len(state.liquids) > 1:
+            return float(not math.isclose(state.v, spot.v, rel_tol=0.3))
         return float(not math.isclose(state.v, spot.v, rel_tol=1e-4))

@@ -1,7 +1,5 @@
 """A vessel in which two liquids reach equilibrium and part."""
 
-from tearstream.core.model.state import StreamData
-from tearstream.core.model.unit import Carried
 from tearstream.unit_models.separation.settler import Settler
 from tearstream.unit_models.shared.checked import Checked
 from tearstream.unit_models.shared.single_stream import P_OR_DROP, T_OR_DUTY
@@ -25,25 +23,14 @@ class Decanter(Checked, Settler):
     cost_method = "settler"
 
     def declare(self) -> None:
-        self.keep(feed=self.add_inlet())
-        self.add_light_liquid()
-        self.keep(product=self.add_outlet("heavy_outlet"))
-        self.settler_options()
-
-    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
-        return self.components_of_liquids(carried)
-
-    def write_equations(self) -> None:
-        self.write_component_balances()
-        self.write_energy_balance()
-        self.write_pressure_drop()
+        self.add_settler(light_outlet="Light", heavy_outlet="NotLight")
 
     def start(self) -> None:
-        self.start_product(self.feed.read())
+        self.start_outlets()
 
     def fault(self) -> str | None:
-        vapor = self.product.vapor_frac.value * (1 - self._light_share.value)
-        if vapor < 1e-9 or not self._has_fluid():
+        vapor = self.product.vapor_frac.value
+        if vapor < 1e-9 or not self.has_fluid():
             return None
         return (
             f"{100 * vapor:.3g} mol % of its feed would be vapour at {self.T.value:.5g} K and "
@@ -51,11 +38,8 @@ class Decanter(Checked, Settler):
         )
 
     def cautions(self) -> list[str]:
-        notes = Settler.cautions(self)
-        if self._has_fluid() and not self._is_divided.value:
-            outlet = "light_outlet" if self._given_share.value else "heavy_outlet"
+        notes = self.pressure_rise_warning()
+        if self.has_fluid() and len(self.product.solved_phases().liquids) == 1:
+            outlet = "light_outlet" if self.product.phase_set.is_all_light else "heavy_outlet"
             notes.append(f"only one liquid forms, and all of it leaves by {outlet}.")
         return notes
-
-    def _has_fluid(self) -> bool:
-        return bool(self.feed.read().flows[self.product.mixture.fluid_positions].any())

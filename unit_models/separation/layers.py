@@ -1,13 +1,10 @@
-"""Which of a fluid's phases is the vapour, which the light liquid, and which the heavy."""
+"""Which of a fluid's liquids is the heavy one, and which the light."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tearstream.core.errors import InfeasibleError
-from tearstream.core.quantities import GAS_CONSTANT
-from tearstream.properties.flash.three_phase import Multiphase, Part
+from tearstream.properties.flash.equilibrium import Equilibrium, Phase
 
 _WATER_CAS = "7732-18-5"
 #: m3/mol. A cubic's own value is a fifth more, which would float water on benzene.
@@ -17,66 +14,58 @@ _INSOLUBLE = 2.0
 
 
 class Layers(NamedTuple):
-    vapor: Part | None
-    light: Part | None
-    heavy: Part | None
+    heavy: Phase | None
+    light: Phase | None
 
 
 class Sorter:
     """Sorts by density or, given a `key` component, by its share of each liquid's mass."""
 
-    def __init__(self, model: Any, T: float, P: float, key: str | None) -> None:
-        self._phases, self._T, self._P = Multiphase(model, P), T, P
-        fluids = model.components
+    def __init__(self, model: Any, state: Equilibrium, key: str | None) -> None:
+        self._model, self._state, fluids = model, state, model.components
         self._masses = np.array([fluid.molar_mass for fluid in fluids])
         self._is_water = np.array([fluid.cas == _WATER_CAS for fluid in fluids])
         self._is_key = None if key is None else np.array([fluid.name == key for fluid in fluids])
+        self._pure = np.eye(len(fluids))
 
-    def sort(self, parts: Sequence[Part]) -> Layers:
-        first, *liquids = sorted(parts, key=lambda part: part.traits.packing)
-        vapor: Part | None = first
-        if first.traits.true_liquid if liquids else first.traits.called_liquid:
-            vapor, liquids = None, [first, *liquids]
-        if len(liquids) > 2:
-            raise InfeasibleError(
-                f"{len(liquids)} liquids would form at {self._T:.5g} K, and it can part only two. "
-                "Check the interaction parameters, or change the temperature."
-            )
+    def sort(self) -> Layers:
+        """Of a state with no more than two liquids."""
+        liquids = self._state.liquids
         if len(liquids) == 2:
-            return Layers(vapor, *sorted(liquids, key=self._weight))
-        if liquids and self._is_heavy(liquids[0]):
-            return Layers(vapor, None, liquids[0])
-        return Layers(vapor, next(iter(liquids), None), None)
+            return Layers(*sorted(liquids, key=lambda liquid: self._weight(liquid.x), reverse=True))
+        if liquids and self._is_heavy(liquids[0].x):
+            return Layers(liquids[0], None)
+        return Layers(None, next(iter(liquids), None))
 
-    def _weight(self, liquid: Part) -> tuple[float, float]:
-        key = 0.0 if self._is_key is None else self._mass_share(liquid, self._is_key)
-        return key, self._density(liquid)
+    def _weight(self, x: np.ndarray) -> tuple[float, float]:
+        return 0.0 if self._is_key is None else self._mass_share(x, self._is_key), self._density(x)
 
-    def _is_heavy(self, liquid: Part) -> bool:
+    def _is_heavy(self, x: np.ndarray) -> bool:
         """A lone liquid keeps the outlet that it would have beside the next to form."""
         if self._is_key is not None:
-            return self._mass_share(liquid, self._is_key) > 0.5
-        present = np.flatnonzero(liquid.x > 0)
+            return self._mass_share(x, self._is_key) > 0.5
+        ln_phi = self._liquid(x).ln_phi
         rivals = [
-            (liquid.x[j] * np.exp(ln_gamma), self._density(pure))
-            for j, pure in zip(present, self._phases.pure_liquids(self._T, present), strict=True)
-            if pure.traits.true_liquid
-            and (ln_gamma := liquid.ln_phi[j] - pure.ln_phi[j]) > _INSOLUBLE
+            (x[j] * np.exp(ln_gamma), self._density(self._pure[j]))
+            for j in np.flatnonzero(x > 0)
+            if (pure := self._liquid(self._pure[j])).is_liquid
+            and (ln_gamma := ln_phi[j] - pure.ln_phi[j]) > _INSOLUBLE
         ]
         if rivals:
-            return self._density(liquid) > max(rivals)[1]
-        return self._mass_share(liquid, self._is_water) > 0.5
+            return self._density(x) > max(rivals)[1]
+        return self._mass_share(x, self._is_water) > 0.5
 
-    def _mass_share(self, liquid: Part, chosen: Any) -> float:
-        masses = liquid.x * self._masses
+    def _mass_share(self, x: np.ndarray, chosen: Any) -> float:
+        masses = x * self._masses
         return float(masses @ chosen / masses.sum())
 
-    def _density(self, liquid: Part) -> float:
-        volume = self._volume(liquid)
-        for water in self._phases.pure_liquids(self._T, np.flatnonzero(self._is_water)):
-            if water.traits.true_liquid and self._volume(water) > _WATER_VOLUME:
-                volume -= float(liquid.x @ water.x) * (self._volume(water) - _WATER_VOLUME)
-        return float(liquid.x @ self._masses) / volume
+    def _density(self, x: np.ndarray) -> float:
+        volume = self._liquid(x).v
+        for j in np.flatnonzero(self._is_water):
+            water = self._liquid(self._pure[j])
+            if water.is_liquid and water.v > _WATER_VOLUME:
+                volume -= x[j] * (water.v - _WATER_VOLUME)
+        return float(x @ self._masses / volume)
 
-    def _volume(self, part: Part) -> float:
-        return part.traits.Z * GAS_CONSTANT * self._T / self._P
+    def _liquid(self, x: np.ndarray) -> Any:
+        return self._model.phase(self._state.T, self._state.P, x.clip(0), "liquid")

@@ -1,7 +1,5 @@
 """A drum in which a vapour and two liquids reach equilibrium and part."""
 
-from tearstream.core.model.state import StreamData
-from tearstream.core.model.unit import Carried
 from tearstream.unit_models.separation.flash import Flash
 from tearstream.unit_models.separation.settler import Settler
 from tearstream.unit_models.shared.single_stream import P_OR_DROP, T_OR_DUTY
@@ -25,16 +23,8 @@ class ThreePhaseFlash(Settler, Flash):
     cost_method = "settler"
 
     def declare(self) -> None:
-        self.add_inlet_and_product(port=False)
-        self.keep(vapor=self.add_outlet("vap_outlet"))
-        self.add_light_liquid()
-        self.keep(liquid=self.add_outlet("heavy_outlet"))
-        self.vapor.follows(self.product, "Vap")
-        self.liquid.follows(self.product, "Liq")
-        self.settler_options()
+        self.add_settler(vap_outlet="Vap", light_outlet="Light", heavy_outlet="Heavy")
+        self.keep(vapor=self._parts["Vap"], light=self._parts["Light"], liquid=self._parts["Heavy"])
 
-    def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
-        return super().reachable_components(carried) | self.components_of_liquids(carried)
-
-    def verify(self) -> list[str]:
-        return self.cautions()
+    def run(self) -> None:
+        self.start_outlets()

@@ -12,7 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from tearstream.core.errors import InputError, suggest
 from tearstream.core.inputs.text import decode, read_bytes
-from tearstream.core.results.records import Closure, StreamResult, UnitResult, streams_in, units_in
+from tearstream.core.results.records import Closure, PhaseResult, StreamResult, UnitResult, units_in
 from tearstream.reports.document import Report
 from tearstream.reports.formats.encoding import FORMAT_VERSION
 from tearstream.reports.formats.text import report_text
@@ -73,8 +73,10 @@ class SavedResult:
         return self._report
 
     def _read_flowsheet(self) -> None:
-        plain = {name: vars(stream) for name, stream in streams_in(self.data).items()}
-        self.streams = TypeAdapter(dict[str, StreamResult]).validate_python(plain)
+        self.streams = TypeAdapter(dict[str, StreamResult]).validate_python(self.data["streams"])
+        read_phases = TypeAdapter(list[PhaseResult]).validate_python
+        for name, stream in self.streams.items():
+            stream._with_phases(read_phases(self.data["streams"][name].get("phases", [])).copy)
         self.closure = TypeAdapter(Closure).validate_python(self.data["closure"])
         TypeAdapter(dict[str, str]).validate_python(self.data.get("unit_symbols", {}))
         for tag, unit in units_in(self.data).items():

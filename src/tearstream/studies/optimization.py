@@ -122,7 +122,8 @@ class _Search:
             values = self._values(u)
             if not np.isnan(values).any():
                 miss = np.maximum(np.maximum(low - values[1:], values[1:] - high), 0).sum()
-                phases = tuple(p is not True and p.two_phase for p in self._result._phases.values())
+                states = self._result._phases.values()
+                phases = tuple(0 if state is True else len(state.phases) - 1 for state in states)
                 ranked.append(((miss, values[0]), phases, u))
         best: dict[Any, Array] = {}
         for _, phases, u in sorted(ranked, key=lambda entry: entry[0]):

@@ -88,7 +88,7 @@ def to_fractions(values: Iterable[Quantity], where: str, kind: Kind = FRACTION) 
     total = sum(fractions)
     if abs(total - 1) > _ROUNDING:
         raise InputError(f"{where}: the fractions sum to {total:.6g}. Make them sum to 1.")
-    return [fraction / total for fraction in fractions]
+    return fractions if total == 1 else [fraction / total for fraction in fractions]
 
 
 def has_kind(value: Quantity, kind: Kind) -> bool:

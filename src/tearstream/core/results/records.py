@@ -1,7 +1,8 @@
 """The values of one solved stream and of one solved unit."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
+from functools import cached_property
 from typing import Any
 
 from tearstream.core.errors import suggest
@@ -14,6 +15,19 @@ class Closure:
     mass: float
     elements: float
     energy: float
+
+
+@dataclass(frozen=True)
+class PhaseResult:
+    """One phase of a fluid. A `fraction` of zero is a phase that is about to form."""
+
+    #: "vapor" or "liquid"
+    kind: str
+    #: Its share of the fluid's moles.
+    fraction: float
+    mole_fractions: dict[str, float]
+    #: kg/m3
+    density: float
 
 
 @dataclass(frozen=True)
@@ -73,8 +87,18 @@ class StreamResult:
         """kg/m3 over all phases, or None if nothing flows."""
         return self.flow_mass / self.flow_vol if self.flow_vol else None
 
+    @cached_property
+    def phases(self) -> list[PhaseResult]:
+        """Any vapour, and then the liquids from light to heavy. Empty if no fluid flows."""
+        return list(vars(self).get("_find_phases", list)())
+
+    def _with_phases(self, find: Callable[[], list[PhaseResult]]) -> "StreamResult":
+        """They are worked out only if they are read, which most never are."""
+        vars(self)["_find_phases"] = find
+        return self
+
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        return asdict(self) | {"phases": [asdict(phase) for phase in self.phases]}
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from typing import Any
 
 from pyomo.core.expr.visitor import (
@@ -22,6 +22,7 @@ from tearstream.core.model.unit import Unit
 from tearstream.core.results.cautions import package_cautions, package_changes
 from tearstream.core.results.layout import Layout, flowsheet_of, path_of
 from tearstream.core.results.records import Closure, StreamResult, UnitResult
+from tearstream.core.results.stream_phases import flashed_phases, solved_phases
 from tearstream.core.results.tables import as_html, as_text
 from tearstream.solvers.system import Array
 
@@ -170,7 +171,7 @@ class Result:
 
     def _shifted(self, change: Array) -> "Result":
         """Not a solution, but a point beside one, for a difference."""
-        return self._with_values(change + self._values, {"_derived": {}})
+        return self._with_values(change + self._values, {"_derived": {}, "_is_shifted": True})
 
     def _with_values(self, values: Array, known: dict[str, Any]) -> "Result":
         other = object.__new__(type(self))
@@ -240,7 +241,13 @@ class Result:
     def _stream(self, number: int) -> StreamResult:
         places = self._contents.streams[number]
         flows = [self._at(place) for place in places.flows]
-        return StreamResult.of(places.components, flows, *map(self._at, places.intensive))
+        stream = StreamResult.of(places.components, flows, *map(self._at, places.intensive))
+        if not stream.flow_mol > 0:
+            return stream
+        if vars(self).get("_is_shifted"):
+            at = (self._layout.packages[number], places, flows, stream.P, stream.flow_enth)
+            return stream._with_phases(partial(flashed_phases, *at))
+        return stream._with_phases(partial(solved_phases, self._contents, self._phases, number))
 
     def _unit(self, tag: str) -> UnitResult:
         places = self._contents.units[tag]
