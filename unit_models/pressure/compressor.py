@@ -12,6 +12,7 @@ from tearstream.unit_models.pressure.machine import (
     TRACE,
     PressureRaiser,
     describe_state,
+    liquid_share,
     write_isentropic,
 )
 
@@ -24,8 +25,8 @@ class Compressor(PressureRaiser):
     Give one of `P`, `pressure_ratio` and `pressure_rise`; and the isentropic `efficiency` (0.72)
     or the `power`.
 
-    A saturated vapour is fine. Up to 10 mol % of liquid gets a warning, and more is refused, as is
-    a fall in pressure.
+    A saturated vapour is fine, and so is a dense phase above its critical pressure. Up to 10 mol %
+    of liquid gets a warning, and more is refused, as is a fall in pressure.
     """
 
     SPECIFICATIONS = {**PressureRaiser.SPECIFICATIONS, "pressure_ratio": ""}
@@ -57,7 +58,7 @@ class Compressor(PressureRaiser):
         return feed.P * ratio.value if ratio.fixed else super().outlet_pressure(feed)
 
     def fault(self) -> str | None:
-        if self._liquid_share() > MOST_WRONG_PHASE:
+        if liquid_share(self.feed) > MOST_WRONG_PHASE:
             return (
                 f"a compressor needs a gas, but its feed is liquid ({describe_state(self.feed)}). "
                 "Take the liquid out in a flash drum, or use a pump."
@@ -65,12 +66,9 @@ class Compressor(PressureRaiser):
         return super().fault()
 
     def cautions(self) -> list[str]:
-        if self._liquid_share() <= TRACE:
+        if liquid_share(self.feed) <= TRACE:
             return []
         return [
             f"its feed is wet ({describe_state(self.feed)}). Drops damage a compressor: put a "
             "flash drum before it."
         ]
-
-    def _liquid_share(self) -> float:
-        return 1 - self.feed.vapor_frac.value if self.feed.flow_mol.value else 0.0

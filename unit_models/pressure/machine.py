@@ -8,6 +8,7 @@ from tearstream.core import quantities as q
 from tearstream.core.idaes.blocks import guess
 from tearstream.core.model.material import Material
 from tearstream.core.model.state import StreamData
+from tearstream.core.quantities import GAS_CONSTANT as R
 from tearstream.unit_models.shared.checked import Checked
 from tearstream.unit_models.shared.single_stream import SingleStreamUnit
 
@@ -16,6 +17,9 @@ USUAL_EFFICIENCY = 0.72
 MOST_WRONG_PHASE = 0.1
 #: Less than this of the wrong phase is a saturated feed.
 TRACE = 1e-6
+#: Above its critical pressure, a fluid is dense from this share of its critical temperature until
+#: its volume is this multiple of R Tc / Pc, which is about one and a half times the critical one.
+_DENSE_FROM_T, _DENSE_TO_VOLUME = 0.85, 0.45
 
 
 class PressureRaiser(SingleStreamUnit, Checked):
@@ -79,6 +83,25 @@ class PressureRaiser(SingleStreamUnit, Checked):
                 f"{power * self.efficiency.value:.4g} kW. Raise the power, or lower the pressure."
             )
         return None
+
+
+def is_dense_phase(stream: Any) -> bool:
+    """Whether it is one phase that is both compressible and dense, which either machine takes."""
+    mixture, P = stream.mixture, stream.pressure.value
+    if P < 1e6 or mixture.solids or TRACE < stream.vapor_frac.value < 1 - TRACE:
+        return False
+    now = stream.read()
+    if not now.flow > 0:
+        return False
+    z = now.flows[mixture.fluid_positions] / now.flow
+    Tc, Pc = z @ [(fluid.Tc, fluid.Pc) for fluid in mixture.fluids]
+    return bool(Pc < P and _DENSE_FROM_T * Tc < now.T and now.v < _DENSE_TO_VOLUME * R * Tc / Pc)
+
+
+def liquid_share(stream: StreamData) -> float:
+    """The mole fraction that a compressor would meet as drops."""
+    share = 1 - stream.vapor_frac.value if stream.flow_mol.value else 0.0
+    return 0.0 if share > TRACE and is_dense_phase(stream) else float(share)
 
 
 def describe_state(stream: StreamData) -> str:

@@ -19,6 +19,7 @@ from tearstream.unit_models.pressure.machine import (
     TRACE,
     USUAL_EFFICIENCY,
     describe_state,
+    liquid_share,
 )
 from tearstream.unit_models.shared.checked import Checked
 from tearstream.unit_models.shared.options import count_from
@@ -171,7 +172,7 @@ class MultistageCompressor(Checked):
         feed, ratio = self.feed, self.stage_ratio.value
         if feed.flow_mol.value == 0:
             return None
-        if 1 - feed.vapor_frac.value > MOST_WRONG_PHASE:
+        if liquid_share(feed) > MOST_WRONG_PHASE:
             return (
                 f"a compressor needs a gas, but its feed is liquid ({describe_state(feed)}). Take "
                 "the liquid out in a flash drum, or use a pump."
@@ -195,7 +196,7 @@ class MultistageCompressor(Checked):
         return None
 
     def cautions(self) -> list[str]:
-        if self.feed.flow_mol.value == 0 or 1 - self.feed.vapor_frac.value <= TRACE:
+        if liquid_share(self.feed) <= TRACE:
             return []
         return [f"its feed is wet ({describe_state(self.feed)}). Put a flash drum before it."]
 

@@ -11,6 +11,7 @@ from tearstream.unit_models.pressure.machine import (
     TRACE,
     PressureRaiser,
     describe_state,
+    is_dense_phase,
 )
 
 
@@ -18,7 +19,8 @@ class Pump(PressureRaiser):
     """Ports `inlet` and `outlet`. Give `P` or `pressure_rise`, and `efficiency` (0.72) or `power`.
 
     `power` is volume flow x pressure rise / efficiency, and all of it enters the stream. The volume
-    is the feed's own, as a liquid, unless `density` is given.
+    is the feed's own, as a liquid, unless `density` is given. A dense phase above its critical
+    pressure is compressible, so its ideal work is isentropic.
 
     A saturated liquid is fine. Up to 10 mol % of vapour gets a warning, and more is refused, as is
     a fall in pressure.
@@ -32,6 +34,7 @@ class Pump(PressureRaiser):
     def declare(self) -> None:
         self.add_inlet_and_product()
         self.add_machine()
+        self.add_switch("_is_dense")
         density = self.add_variable("density", units.kg / units.m**3, start=1000.0)
         # The pumped volume over the volume that the property package gives.
         ratio = self.add_variable("_volume_ratio", units.dimensionless, start=1.0)
@@ -43,7 +46,11 @@ class Pump(PressureRaiser):
         volume = self._volume_ratio * self._liquid_volume()
         mass = sum(self.feed.flow_mass_comp[j] for j in self.feed.carried)
         self.equation("pumped_volume", volume * self.density == mass)
-        self.write_machine(volume * self.pressure_rise)
+        feed, product, is_dense = self.feed, self.product, self._is_dense
+        # What makes no entropy is the isentropic work, so no further stream is needed for it.
+        lost = feed.flow_mol * product.temperature * (product.entr_mol - feed.entr_mol)
+        incompressible = volume * self.pressure_rise
+        self.write_machine((1 - is_dense) * incompressible + is_dense * (self.power - lost))
 
     def start(self) -> None:
         feed = self.feed.read()
@@ -54,7 +61,14 @@ class Pump(PressureRaiser):
             guess(self.density, mass / volume)
             guess(self._volume_ratio, mass / volume / self.density.value)
         P = self.outlet_pressure(feed)
-        self.start_machine(feed, P, mass / self.density.value * (P - feed.P))
+        work = mass / self.density.value * (P - feed.P)
+        self._is_dense.value = float(self._is_compressible())
+        if self._is_dense.value:
+            work = self.product.start(feed.flows, near=feed, P=P, S=feed.S).H - feed.H
+        self.start_machine(feed, P, work)
+
+    def switches_hold(self) -> bool:
+        return bool(self._is_dense.value) == self._is_compressible()
 
     def fault(self) -> str | None:
         if self._vapor_share() > MOST_WRONG_PHASE:
@@ -74,7 +88,11 @@ class Pump(PressureRaiser):
 
     def _vapor_share(self) -> float:
         has_fluid = any(self.feed.flow_mol_comp[j].value for j in self.feed.mixture.fluid_names)
-        return float(self.feed.vapor_frac.value) if has_fluid else 0.0
+        share = float(self.feed.vapor_frac.value) if has_fluid else 0.0
+        return 0.0 if share > TRACE and is_dense_phase(self.feed) else share
+
+    def _is_compressible(self) -> bool:
+        return not self.density.fixed and is_dense_phase(self.feed)
 
     def _liquid_volume(self) -> Any:
         """The feed's volume flow, with any vapour at the liquid's molar volume."""
