@@ -1,7 +1,7 @@
 """Whether a package suits the states that it was used for. Each finding names its fix."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import combinations
 
@@ -13,6 +13,7 @@ from tearstream.properties.models.henry import WATER, is_light_gas, stored_henry
 from tearstream.properties.models.nrtl import unifac_ln_gamma
 from tearstream.properties.models.pure_liquid import has_estimated_vapor_pressure
 from tearstream.properties.models.unifac import groups_of, unifac_gap
+from tearstream.properties.parameters.fits import Fit
 
 #: A state, with the fluids that its mole fractions are of.
 Use = tuple[Sequence[Component], Equilibrium]
@@ -37,6 +38,28 @@ def liquid_pairs(uses: Sequence[Use]) -> dict[Pair, float]:
             coldest[pair] = min(coldest.get(pair, math.inf), state.T)
             amounts[pair] = max(amounts.get(pair, 0.0), state.x[i] * state.x[j])
     return {pair: coldest[pair] for pair in sorted(amounts, key=lambda pair: -amounts[pair])}
+
+
+def range_findings(
+    uses: Sequence[Use], fit_of: Callable[[Component, Component], Fit | None], option: str
+) -> Iterator[str]:
+    """Of pairs whose phases part far from the temperatures of their fit. `option` is the fix."""
+    beyond: dict[Pair, tuple[float, Fit]] = {}
+    for use in uses:
+        if len(use[1].phases) > 1:
+            for pair, T in liquid_pairs([use]).items():
+                if (fit := fit_of(*pair)) and not fit.covers(T):
+                    beyond.setdefault(pair, (T, fit))
+    if beyond:
+        cases = [
+            f"{listed([pair])} (measured {fit.T_range}, used at {T:.0f} K)"
+            for pair, (T, fit) in beyond.items()
+        ]
+        more = f" and {len(cases) - 3} more" if len(cases) > 3 else ""
+        yield (
+            f"The stored parameters of {', '.join(cases[:3])}{more} are extrapolated: give "
+            f"{option} if you have data there."
+        )
 
 
 def is_polar_pair(pair: Pair) -> bool:

@@ -1,0 +1,1 @@
+"""The programs that fit the stored parameters to public measurements."""
