@@ -6,6 +6,7 @@ _MODULES = {
     "Antoine": "components.correlations",
     "Component": "components.component",
     "CustomPackage": "packages.custom",
+    "DortmundUNIFAC": "packages.unifac",
     "ExcessModel": "models.excess",
     "Ideal": "packages.ideal",
     "NRTL": "packages.nrtl",

@@ -1,4 +1,4 @@
-"""The UNIFAC property package."""
+"""The UNIFAC property packages."""
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations
@@ -6,7 +6,7 @@ from typing import Any
 
 from tearstream.core.errors import InputError
 from tearstream.properties.components.component import Component, Solid
-from tearstream.properties.models.unifac import UnifacSolution, groups_of, unifac_gap
+from tearstream.properties.models.unifac import DORTMUND, UnifacSolution, groups_of, unifac_gap
 from tearstream.properties.packages.activity_package import ActivityPackage
 
 
@@ -21,6 +21,9 @@ class UNIFAC(ActivityPackage):
     4.99
     """
 
+    #: The stored table, and what `sources` calls it.
+    _TABLE, _SOURCE = "unifac", "UNIFAC"
+
     def __init__(
         self,
         components: Sequence[str | Component | Solid],
@@ -30,12 +33,26 @@ class UNIFAC(ActivityPackage):
     ) -> None:
         super().__init__(components, second_liquid=second_liquid)
         self._sort_fluids(henry)
-        if len(self._solvents) > 1 and (gap := unifac_gap(self._solvents)):
+        if len(self._solvents) > 1 and (gap := unifac_gap(self._solvents, self._TABLE)):
             raise InputError(
-                f"UNIFAC: {gap}. Give Component(name, groups={{'CH3': 1, ...}}), or use ts.NRTL "
-                "with parameters of your own."
+                f"{type(self).__name__}: {gap}. Give Component(name, groups={{'CH3': 1, ...}}), "
+                "or use ts.NRTL with parameters of your own."
             )
-        self.sources |= {(a.name, b.name): "UNIFAC" for a, b in combinations(self._solvents, 2)}
+        pairs = combinations(self._solvents, 2)
+        self.sources |= {(a.name, b.name): self._SOURCE for a, b in pairs}
 
     def _solvent(self, solvents: Sequence[Component]) -> UnifacSolution:
-        return UnifacSolution(tuple(map(groups_of, solvents)))
+        return UnifacSolution(tuple(groups_of(c, self._TABLE) for c in solvents), self._TABLE)
+
+
+class DortmundUNIFAC(UNIFAC):
+    """Modified UNIFAC (Dortmund): the better prediction, above all of dilute mixtures and heats.
+
+    It takes the same arguments as `UNIFAC`.
+
+    >>> dortmund = DortmundUNIFAC(["ethanol", "water"])
+    >>> round(dortmund.bubble_point(P="1 atm", z=[0.1, 0.9]).y["ethanol"], 2)
+    0.44
+    """
+
+    _TABLE, _SOURCE = DORTMUND, "Dortmund UNIFAC"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from chemicals.iapws import iapws95_Psat
 from chemicals.rachford_rice import flash_inner_loop
-from support.activity_reference import thermo_nrtl, thermo_unifac, vapor_pressures
+from support.activity_reference import thermo_dortmund, thermo_nrtl, thermo_unifac, vapor_pressures
 from thermo.interaction_parameters import IPDB
 
 import tearstream as ts
@@ -41,7 +41,10 @@ def test_ethanol_and_water_flash_as_in_the_reference_case():
     assert found == pytest.approx([0.480699, 0.13023, 0.483403], abs=1e-5)
 
 
-@pytest.mark.parametrize(("kind", "peer"), [(ts.NRTL, thermo_nrtl), (ts.UNIFAC, thermo_unifac)])
+@pytest.mark.parametrize(
+    ("kind", "peer"),
+    [(ts.NRTL, thermo_nrtl), (ts.UNIFAC, thermo_unifac), (ts.DortmundUNIFAC, thermo_dortmund)],
+)
 def test_coefficients_and_heat_of_mixing_agree_with_thermo(kind, peer):
     package, ideal, rng = kind(POLAR), ts.Ideal(POLAR), np.random.default_rng(1)
     for _ in range(20):

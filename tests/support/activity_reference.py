@@ -23,3 +23,8 @@ def vapor_pressures(package, T):
     """Perry's table 2-8."""
     curves = [thermo.VaporPressure(CASRN=fluid.cas) for fluid in package.fluids]
     return np.array([curve.calculate(T, "DIPPR_PERRY_8E") for curve in curves])
+
+
+def thermo_dortmund(package, T, x):
+    groups = [UNIFAC_group_assignment_DDBST(c.cas, "MODIFIED_UNIFAC") for c in package.fluids]
+    return thermo.UNIFAC.from_subgroups(T=T, xs=list(x), chemgroups=groups, version=1)
