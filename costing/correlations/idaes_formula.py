@@ -10,9 +10,10 @@ from types import SimpleNamespace
 from typing import Any
 
 from pyomo import environ as pyo
-from pyomo.core.base.units_container import _PyomoUnit
 from pyomo.core.expr import UnaryFunctionExpression
 from pyomo.environ import units
+
+from tearstream.solvers.internals import PyomoUnit, apply_operation
 
 _INPUTS = {
     "area": units.ft**2,
@@ -87,7 +88,7 @@ def _stand_in(block: Any, *, compresses: bool) -> Any:
 def _substitute(node: Any, given: Mapping[str, Any], definitions: Mapping[str, Any]) -> Any:
     if isinstance(node, int | float):
         return node
-    if isinstance(node, _PyomoUnit):
+    if isinstance(node, PyomoUnit):
         return 1.0
     if node.is_variable_type() and not node.fixed:
         name = node.local_name
@@ -98,4 +99,4 @@ def _substitute(node: Any, given: Mapping[str, Any], definitions: Mapping[str, A
     if isinstance(node, UnaryFunctionExpression):
         name = node.getname()
         return (abs if name == "abs" else getattr(pyo, name))(*arguments)
-    return node._apply_operation(arguments)
+    return apply_operation(node, arguments)

@@ -36,6 +36,7 @@ from tearstream.costing.equipment.equipment_list import EquipmentList
 from tearstream.costing.equipment.methods import CostMethod
 from tearstream.costing.utilities.account import UtilityAccount
 from tearstream.costing.utilities.levels import DEFAULT_UTILITIES, Utility, utility_levels
+from tearstream.solvers.internals import costed_flows, unit_costing_blocks
 
 if TYPE_CHECKING:
     PlantCosting: Any  # made by declare_process_block_class
@@ -282,7 +283,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
             + [
                 f"{name} was costed with cost_flow(), so TPC leaves it out. Use add_utility() "
                 "or add_raw_material()."
-                for name, registered in self._registered_flows.items()
+                for name, registered in costed_flows(self).items()
                 if registered
             ],
         )
@@ -300,7 +301,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
 
     def initialize(self) -> None:
         """Set every costing Var from the process Vars' present values."""
-        for block in (*self._registered_unit_costing, self):
+        for block in (*unit_costing_blocks(self), self):
             if not hasattr(block, "entries") and block is not self:
                 continue  # another method's equations need not be explicit
             # A unit's total is declared before the sizes that it depends on.

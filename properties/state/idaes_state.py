@@ -15,13 +15,14 @@ from tearstream.core.idaes.blocks import is_deferred
 from tearstream.core.idaes.stock_states import grow, mark_as_assuming
 from tearstream.properties.state.fluid_state import FluidStateData
 from tearstream.properties.state.idaes_properties import ON_DEMAND
+from tearstream.solvers.internals import components_by_name, refuses_new_properties
 
 
 class IdaesStateData(FluidStateData):
     """The base of each package's state block."""
 
     def __getattr__(self, name: str) -> Any:
-        if name in ON_DEMAND and not self._lock_attribute_creation:
+        if name in ON_DEMAND and not refuses_new_properties(self):
             index, rule = ON_DEMAND[name]
             sets = {
                 "": (),
@@ -39,7 +40,7 @@ class IdaesStateData(FluidStateData):
         super().formulate()
         if not is_deferred(self):
             mark_as_assuming(self)
-        for name in ON_DEMAND.keys() & self._decl.keys():
+        for name in ON_DEMAND.keys() & components_by_name(self).keys():
             for index, expression in self.component(name).items():
                 arguments = index if isinstance(index, tuple) else () if index is None else (index,)
                 expression.set_value(ON_DEMAND[name][1](self, *arguments))

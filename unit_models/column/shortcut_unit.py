@@ -16,6 +16,7 @@ from tearstream.core.model.heat_duty import HeatDuty
 from tearstream.core.model.material import Material
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried, Unit
+from tearstream.solvers.internals import set_value
 from tearstream.solvers.system import Array
 from tearstream.unit_models.column import shortcut
 from tearstream.unit_models.shared.column_ends import end_duties
@@ -210,7 +211,7 @@ class ShortcutColumn(SingleStreamUnit):
             if np.abs(ln_K - ln_K[heavy] - apart).max() < 1e-6:
                 break
         for name, alpha in zip(mixture.fluid_names, np.exp(apart).tolist(), strict=True):
-            self.volatility[name]._value = alpha
+            set_value(self.volatility[name], alpha)
         guess(self.minimum_stages, least + self._is_total)
         top = self.product.start(flows[0], near=dew, P=P)
         self._idle.value = float(feed.flow == 0)

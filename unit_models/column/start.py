@@ -9,6 +9,7 @@ import numpy as np
 from tearstream.core.errors import ConvergenceError
 from tearstream.core.idaes.blocks import guess
 from tearstream.core.model.material import Material
+from tearstream.solvers.internals import set_value
 from tearstream.solvers.system import Array
 from tearstream.unit_models.column.diagnosis import Diagnosis
 from tearstream.unit_models.column.problem import LATENT, Problem, Profile, Spec
@@ -35,7 +36,7 @@ class Start:
     def run(self) -> None:
         unit = self._unit
         self._feeds = [stream.read() for stream in unit._inlets.values()]
-        self._P = np.array(unit.pressures(lambda variable: variable._value))
+        self._P = np.array(unit.pressures(lambda variable: variable.value))
         self._mixture = mixture = unit.trays[0].mixture
         self._positions = mixture.fluid_positions
         self._fed = np.zeros((unit.shape.stages, len(self._positions)))
@@ -48,7 +49,7 @@ class Start:
         if unit.is_idle() or not self._start_stages():
             self._pass_through()
         unit.targets.start(self._measure)
-        guess(unit.duty, sum(duty._value for duty in unit.duties().values()))
+        guess(unit.duty, sum(duty.value for duty in unit.duties().values()))
 
     def _start_stages(self) -> bool:
         unit, flow = self._unit, float(self._fed.sum())
@@ -116,8 +117,8 @@ class Start:
                 inside = unit.trays[0].flash(feed.flows, near=feed, P=self._P[stage - 1], H=feed.H)
                 vapor[stage - 1] += inside.vapor_fraction * feed.flow / flow
         for stage, duty in unit.stage_duties.items():
-            heat[stage - 1] += duty._value / flow
-            vapor[stage - 1] += duty._value / flow / LATENT
+            heat[stage - 1] += duty.value / flow
+            vapor[stage - 1] += duty.value / flow / LATENT
         specs = tuple(
             Spec(place, kind, v / flow if kind in _EXTENSIVE else v, names.index(j) if j else 0)
             for (place, kind, j), v in unit.targets.given().items()
@@ -152,7 +153,7 @@ class Start:
         given = unit.targets.given().items()
         if not flows.any():
             asked = [f"{key[0]}_{key[1]}" for key, value in given if key[1] in _EXTENSIVE and value]
-            asked += ["stage_duties"] * any(duty._value for duty in unit.stage_duties.values())
+            asked += ["stage_duties"] * any(duty.value for duty in unit.stage_duties.values())
             for name in asked:
                 unit.limit(f"{name} is specified, but nothing is fed. Specify ratios, or feed it.")
         L, V = np.zeros(count), np.zeros(count)
@@ -188,7 +189,7 @@ class Start:
                 for name, fraction in zip(
                     self._mixture.fluid_names, fractions.tolist(), strict=True
                 ):
-                    table[j + 1, name]._value = fraction
+                    set_value(table[j + 1, name], fraction)
         for name, stream in unit._outlets.items():
             whole = stages[unit.trays.index(stream.source)]
             stream.load(
@@ -208,18 +209,18 @@ class Start:
             return float(
                 self._duties[0 if top else -1]
                 if kind == "duty"
-                else unit.T[1 if top else last]._value
+                else unit.T[1 if top else last].value
             )
         if place == "reflux":
             overhead = [s for s in unit._outlets.values() if s.source is unit.trays[0]]
-            return float(unit.L[1]._value / (sum(s.flow_mol._value for s in overhead) or 1.0))
+            return float(unit.L[1].value / (sum(s.flow_mol.value for s in overhead) or 1.0))
         if place == "boilup":
-            return float(unit.V[last]._value / (unit.L[last]._value or 1.0))
+            return float(unit.V[last].value / (unit.L[last].value or 1.0))
         stream = unit._outlets[place]
         product = stream.read()
         if kind == "fraction":
             table = unit.V if stream.source_phase == "Vap" else unit.L
-            passing = table[unit.trays.index(stream.source) + 1]._value
+            passing = table[unit.trays.index(stream.source) + 1].value
             return float(product.flow / (product.flow + passing or 1.0))
         return (
             product.flow if kind == "flow_mol" else float(product.flows @ unit.package.molar_masses)

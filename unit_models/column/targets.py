@@ -9,6 +9,7 @@ from pyomo.environ import units
 
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError, SpecificationError
+from tearstream.solvers.internals import set_value
 from tearstream.unit_models.column.problem import COMPOSITIONS, Shape
 from tearstream.unit_models.shared.species import by_component
 
@@ -48,7 +49,7 @@ class Targets:
 
     def given(self) -> dict[Key, float]:
         is_given = self._unit._specifications.is_given
-        return {key: v._value for key, v in self._variables.items() if is_given(v)}
+        return {key: v.value for key, v in self._variables.items() if is_given(v)}
 
     def check(self) -> None:
         tag, given = self._unit.tag, self.given()
@@ -109,7 +110,7 @@ class Targets:
         """Give a value to each rate, ratio and duty that is not specified."""
         for (place, kind, name), variable in self._variables.items():
             if not variable.fixed:
-                variable._value = 0.0 if name else measure(place, kind)
+                set_value(variable, 0.0 if name else measure(place, kind))
 
     def _add(self, place: str, kind: str, unit: Any, allowed: q.Kind) -> dict[str, Any]:
         name = f"{place}_{kind}"
@@ -144,7 +145,8 @@ class Targets:
 
         def apply() -> None:
             for name, variable in table.items():
-                variable.fixed, variable._value = name in shares, shares.get(name, 0.0)
+                variable.fixed = name in shares
+                set_value(variable, shares.get(name, 0.0))
                 switches[name].value = float(name in shares)
 
         return apply

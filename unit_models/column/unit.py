@@ -208,7 +208,7 @@ class Column(Unit):
 
     def is_idle(self) -> bool:
         """Whether nothing flows or, in an absorber, there is no second feed to meet the first."""
-        flowing = sum(stream.flow_mol._value > 0 for stream in self._inlets.values())
+        flowing = sum(stream.flow_mol.value > 0 for stream in self._inlets.values())
         is_absorber = not (self.shape.condenser or self.shape.reboiler)
         return bool(flowing == 0 or (is_absorber and flowing == 1 < len(self._inlets)))
 
@@ -217,29 +217,29 @@ class Column(Unit):
             f"the solid {solid.name} is in {port}, and would block the stages. Take it out first."
             for port, stream in self._inlets.items()
             for solid in stream.mixture.solids
-            if stream.flow_mol_comp[solid.name]._value > 0
+            if stream.flow_mol_comp[solid.name].value > 0
         ]
 
     def verify(self) -> list[str]:
         for fault in self.solids_in_the_feed():
             raise self.refusal(fault)
         if self.is_idle():
-            flows = any(stream.flow_mol._value for stream in self._inlets.values())
+            flows = any(stream.flow_mol.value for stream in self._inlets.values())
             return ["only one feed flows, so it passes through unchanged."] * flows
         for n in self.T:
-            if self.L[n]._value <= 0 or (n > 1 and self.V[n]._value <= 0):
-                phase = "liquid" if self.L[n]._value <= 0 else "vapour"
+            if self.L[n].value <= 0 or (n > 1 and self.V[n].value <= 0):
+                phase = "liquid" if self.L[n].value <= 0 else "vapour"
                 raise self.refusal(
                     f"stage {n} has no {phase} to pass on. Raise the reflux and the boil-up, feed "
                     f"more {phase}, or take less from the side draws."
                 )
         notes = [
-            f"{port} is at {feed.pressure._value / 1e5:.4g} bar, below the "
-            f"{self.pressure[n]._value / 1e5:.4g} bar of stage {n}. Add a pump or a compressor."
+            f"{port} is at {feed.pressure.value / 1e5:.4g} bar, below the "
+            f"{self.pressure[n].value / 1e5:.4g} bar of stage {n}. Add a pump or a compressor."
             for n, (port, feed) in zip(self.config.feed_stages, self._inlets.items(), strict=True)
-            if feed.flow_mol._value and feed.pressure._value < self.pressure[n]._value * (1 - 1e-6)
+            if feed.flow_mol.value and feed.pressure.value < self.pressure[n].value * (1 - 1e-6)
         ]
-        if self.shape.reboiler and self.reboiler_duty._value < 0:
+        if self.shape.reboiler and self.reboiler_duty.value < 0:
             notes.append("the reboiler's duty is negative. Cool the feed, or raise the reflux.")
         return notes
 

@@ -13,6 +13,7 @@ from tearstream.core.idaes.blocks import guess
 from tearstream.core.model.declaration import Quantities
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried, Unit
+from tearstream.solvers.internals import entries_by_index, set_value
 from tearstream.solvers.system import Array
 
 _MOL_S = units.mol / units.s
@@ -90,7 +91,9 @@ class Feed(Unit):
         super().check_specifications()
 
     def reachable_components(self, carried: Carried) -> dict[StreamData, frozenset[str]]:
-        flowing = (name for name, v in self._amounts._data.items() if v._value or not v.fixed)
+        flowing = (
+            name for name, v in entries_by_index(self._amounts).items() if v.value or not v.fixed
+        )
         return {self.product: frozenset(flowing)}
 
     def write_equations(self) -> None:
@@ -148,7 +151,7 @@ class Feed(Unit):
         def apply() -> None:
             if not form == self._composition == "flows":
                 for variable in self._amounts.values():
-                    variable._value = 0.0
+                    set_value(variable, 0.0)
             for name, value in zip(table, values, strict=True):
                 self._amounts[name].fix(value)
             self._composition = form

@@ -32,12 +32,12 @@ class LowestPressure:
         leader, lowest = self._inlets[self._leader], self._inlets[self._lowest()]
         if leader is lowest:
             return True
-        tied = leader.pressure._value <= lowest.pressure._value * (1 + 1e-10)
-        return bool(tied and leader.flow_mol._value != 0)
+        tied = leader.pressure.value <= lowest.pressure.value * (1 + 1e-10)
+        return bool(tied and leader.flow_mol.value != 0)
 
     def _lowest(self) -> int:
-        flowing = [k for k, inlet in enumerate(self._inlets) if inlet.flow_mol._value != 0]
-        return min(flowing or [0], key=lambda k: self._inlets[k].pressure._value)
+        flowing = [k for k, inlet in enumerate(self._inlets) if inlet.flow_mol.value != 0]
+        return min(flowing or [0], key=lambda k: self._inlets[k].pressure.value)
 
 
 class Mixer(Unit):

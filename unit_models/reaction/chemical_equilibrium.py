@@ -14,6 +14,7 @@ from tearstream.core import quantities as q
 from tearstream.core.errors import InfeasibleError, InputError, SolveError
 from tearstream.core.model.material import Material
 from tearstream.properties.flash.equilibrium import pooled_ln_K
+from tearstream.solvers.internals import set_value, values_of
 from tearstream.solvers.system import Array
 from tearstream.unit_models.reaction import gibbs_energy
 from tearstream.unit_models.reaction.predictive_reactor import PredictiveReactor
@@ -126,7 +127,7 @@ class ChemicalEquilibrium(PredictiveReactor):
             (block.potential, potentials),
         ):
             for entry, value in zip(table.values(), values.tolist(), strict=True):
-                entry._value = float(value)
+                set_value(entry, float(value))
         self.start_product(feed, flows)
 
     def switches_hold(self) -> bool:
@@ -136,7 +137,7 @@ class ChemicalEquilibrium(PredictiveReactor):
         except SolveError:
             return False
         needed = self.chemistry.present(amounts, 10 * _NEGLIGIBLE * abs(feed.flow))
-        present = np.array([entry._value for entry in self.equations.present.values()], bool)
+        present = np.array(values_of(self.equations.present.values()), bool)
         return bool(present[needed].all() and (feed.flow > 0 or not present.any()))
 
     def _equilibrium_flows(self) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from pyomo.environ import Expression, ExternalFunction, Var, units
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError, SolveError
 from tearstream.properties.flash.equilibrium import Equilibrium
+from tearstream.solvers.internals import set_value
 from tearstream.solvers.system import Array
 from tearstream.unit_models.reaction.kinetics import read_rate_law
 from tearstream.unit_models.reaction.predictive_reactor import PredictiveReactor, by_reaction
@@ -89,7 +90,7 @@ class KineticReactor(PredictiveReactor):
         self._holds_T.value = self.equations.isothermal.value = float(self._is_isothermal())
         flows, P = feed.flows, self.outlet_pressure(feed)
         if P > 0:
-            self.P._value = P
+            set_value(self.P, P)
             try:
                 flows = flows + self._formed.values(self._point())
             except SolveError as error:

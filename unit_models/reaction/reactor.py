@@ -32,7 +32,7 @@ def as_variable(variable: Any) -> Any:
 
 
 def as_number(variable: Any) -> float:
-    return variable._value
+    return variable.value
 
 
 def rates_of(reaction: Reaction, converted: Any) -> Iterator[tuple[str, Any]]:

@@ -128,9 +128,9 @@ class PSA(Unit):
     def _impurity_flows(self) -> tuple[float, float]:
         """What the product needs, and what the feed has, in mol/s."""
         fed = self.feed.flow_mol_comp
-        recovered = self.recovery._value * fed[self.wanted]._value
-        supplied = sum(fed[name]._value for name in self.impurities)
-        return recovered * (1 / self.purity._value - 1), supplied
+        recovered = self.recovery.value * fed[self.wanted].value
+        supplied = sum(fed[name].value for name in self.impurities)
+        return recovered * (1 / self.purity.value - 1), supplied
 
     def _shortage(self) -> str | None:
         needed, supplied = self._impurity_flows()

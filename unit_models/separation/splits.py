@@ -9,6 +9,7 @@ from tearstream.core import quantities as q
 from tearstream.core.errors import InputError
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried, Unit
+from tearstream.solvers.internals import values_of
 from tearstream.solvers.system import Array
 from tearstream.unit_models.shared.species import by_component
 from tearstream.unit_models.shared.tables import add_fixed_table, is_fixed_at, is_list
@@ -46,14 +47,14 @@ class Splits:
         self._unit.equation("component_split", flows)
 
     def divide(self, flows: Array) -> list[Array]:
-        shares = np.array([[entry._value for entry in table.values()] for table in self._tables])
+        shares = np.array([values_of(table.values()) for table in self._tables])
         rest = 1 - shares.sum(axis=0)
         return [share * flows for share in (*shares, np.where(rest > _ROUND_OFF, rest, 0.0))]
 
     def _may_remain(self, name: str) -> bool:
         shares = [table[name] for table in self._tables]
         varied = not all(share.fixed for share in shares)
-        return varied or abs(1 - sum(share._value for share in shares)) > _ROUND_OFF
+        return varied or abs(1 - sum(values_of(shares))) > _ROUND_OFF
 
     def _parse(self, table: Any, where: str) -> Callable[[], None]:
         rows = {

@@ -23,4 +23,4 @@ def is_list(value: Any) -> bool:
 
 
 def is_fixed_at(variable: Any, number: float) -> bool:
-    return bool(variable.fixed and variable._value == number)
+    return bool(variable.fixed and variable.value == number)

@@ -5,7 +5,8 @@ from typing import Any
 
 from pyomo.core.base.component import ActiveComponent
 from pyomo.core.base.param import ScalarParam
-from pyomo.util import check_units
+
+from tearstream.solvers.internals import exempt_from_unit_check
 
 #: Solves once, with these options unless the user chose others, and loads the values. It returns
 #: whether it converged.
@@ -38,8 +39,7 @@ class Assumption(ActiveComponent, metaclass=_Explained):
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
-        # Pyomo's check of units would refuse it too, and has no public way to learn a new kind.
-        check_units._component_data_handlers[cls] = None
+        exempt_from_unit_check(cls)
 
     def construct(self, data: Any = None) -> None:
         self._constructed = True

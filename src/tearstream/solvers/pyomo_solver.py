@@ -27,6 +27,7 @@ from pyomo.core.staleflag import StaleFlagManager
 from pyomo.repn.plugins.nl_writer import NLWriterInfo
 
 from tearstream.solvers.assumptions import Supervisor
+from tearstream.solvers.internals import set_value
 from tearstream.solvers.ipopt import Outcome, solve_program
 from tearstream.solvers.pyomo_program import PyomoProgram
 from tearstream.solvers.tape import UnsupportedExpression
@@ -103,14 +104,14 @@ class InProcessIpopt(Ipopt):
             values = problem.values(outcome.x).tolist()
             for variable, value in zip(problem.variables, values, strict=True):
                 before.setdefault(id(variable), (variable, variable.value))
-                variable._value = value
+                set_value(variable, value)
             return outcome.succeeded
 
         try:
             objection = type(self).SUPERVISOR(model, attempt)
         finally:
             for variable, value in before.values():
-                variable._value = value
+                set_value(variable, value)
         problem, outcome, _ = attempts[-1]
         outcome = replace(outcome, iterations=sum(each.iterations for _, each, _ in attempts))
         if objection is not None:

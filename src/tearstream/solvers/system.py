@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from tearstream.solvers.internals import evaluate_callback, set_values, values_of
 from tearstream.solvers.tape import Tape, Term, UnsupportedExpression
 
 Array = NDArray[np.float64]
@@ -118,22 +119,19 @@ class EquationSystem:
 
     def read(self, variables: Sequence[Any], columns: Indices) -> None:
         """Copy the given variables' values, and every mutable parameter, from Pyomo."""
-        self.x[columns] = [variable._value or 0.0 for variable in variables]
-        self.p[:] = [parameter._value for parameter in self.parameters]
+        self.x[columns] = [value or 0.0 for value in values_of(variables)]
+        self.p[:] = values_of(self.parameters)
         self._evaluated_at[:] = np.nan  # a callback may read data that has changed too
 
     def write(self) -> None:
-        """Copy `x` to Pyomo. Its setter is bypassed, being twenty times as slow."""
-        values = self.x[self._variable_columns].tolist()
-        for variable, value in zip(self.variables, values, strict=True):
-            variable._value = value
+        """Copy `x` to Pyomo."""
+        set_values(self.variables, self.x[self._variable_columns].tolist())
 
     def restore(self, x: Array, p: Array) -> None:
         """Return to earlier values of the variables and the parameters, in Pyomo too."""
         self.x[:], self.p[:] = x, p
         self.write()
-        for parameter, value in zip(self.parameters, p.tolist(), strict=True):
-            parameter._value = value
+        set_values(self.parameters, p.tolist())
 
     def update_tangents(self, order: int) -> None:
         """Evaluate the Python callbacks at `x`, with their gradients if `order` is 1."""
@@ -148,8 +146,7 @@ class EquationSystem:
             call, used = self._externals[number], self._first_arguments[number]
             count, start = len(call.arguments), call.offset
             point = listed[used : used + count]
-            function = call.function
-            value, gradient, _ = function._evaluate([*point, function._fcn_id], None, order)
+            value, gradient, _ = evaluate_callback(call.function, point, order)
             entries = [value, *point, *gradient[:count]] if order else [value, *point]
             self.tangents[start : start + len(entries)] = entries
         if order:

@@ -13,9 +13,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import casadi as ca
-from pyomo.core.base.units_container import _PyomoUnit
 from pyomo.core.expr import numeric_expr as pe
 from pyomo.core.expr import relational_expr as pr
+
+from tearstream.solvers.internals import PyomoUnit, function_called_by, is_python_callback
 
 #: A float is a constant; an int is a position on the tape.
 Term = float | int
@@ -151,8 +152,8 @@ class Tape:
         )
 
     def _external(self, node: Any) -> Term:
-        function = node._fcn
-        if not hasattr(function, "_fcn_id"):
+        function = function_called_by(node)
+        if not is_python_callback(function):
             raise UnsupportedExpression(f"the compiled library function {function.name}")
         calls_before = len(self.externals)
         arguments = [self.record(argument) for argument in node.args[:-1]]
@@ -217,7 +218,7 @@ def _inequality(tape: Tape, node: Any) -> Term:
 
 
 _BY_BASE: list[tuple[type, Handler]] = [
-    (_PyomoUnit, lambda tape, node: 1.0),
+    (PyomoUnit, lambda tape, node: 1.0),
     (pe.SumExpression, _many(ca.OP_ADD)),
     (pe.ProductExpression, _binary(ca.OP_MUL)),
     (pe.DivisionExpression, _binary(ca.OP_DIV)),

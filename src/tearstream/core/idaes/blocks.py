@@ -6,8 +6,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from idaes.core.base.process_block import ProcessBlock
-from pyomo.core.base.units_container import _PyomoUnit
 from pyomo.environ import Block, Constraint, Var, units
+
+from tearstream.solvers.internals import PyomoUnit, configure_process_block, set_value
 
 
 class SingleBlock(ProcessBlock):
@@ -22,9 +23,7 @@ class SingleBlock(ProcessBlock):
     def _set_up(self, data_class: type[Any], config: Mapping[str, Any], *, now: bool) -> None:
         """Initialise both halves. The block is built `now`, or else when it joins a model."""
         data_class.__init__(self, component=self)
-        self._idx_map = None
-        self._block_data_config_initialize: dict[Any, Any] = {}
-        self._block_data_config_default = dict(config)
+        configure_process_block(self, config)
         with quiet_construction():
             ProcessBlock.__init__(self, rule=_build, concrete=now)
 
@@ -84,12 +83,12 @@ def add_equation(block: Any, name: str, equation: Any) -> None:
 def guess(variable: Any, value: float) -> None:
     """Give a variable a value, unless it is a specification."""
     if not variable.fixed:
-        variable._value = float(value)
+        set_value(variable, float(value))
 
 
 def pyomo_unit(text: str) -> Any:
     """Pyomo's form of a unit such as "mol/s/m**2"."""
-    return _PyomoUnit(units.pint_registry.Unit(text), units.pint_registry)
+    return PyomoUnit(units.pint_registry.Unit(text), units.pint_registry)
 
 
 def own_variables(block: Any) -> Iterator[Any]:

@@ -11,6 +11,7 @@ from pyomo.network import Port
 from tearstream.core.errors import SpecificationError
 from tearstream.core.idaes.blocks import ancestors
 from tearstream.core.model.state import StreamData
+from tearstream.solvers.internals import pint_unit
 
 PHASE_PORTS = {"vap_outlet": "Vap", "liq_outlet": "Liq"}
 #: IDAES spells these in base units.
@@ -104,6 +105,6 @@ def reported_values(
     for name, key, variable in public_variables(unit):
         if (value := value_of(variable)) is not None:
             values[name] = value if key is None else {**values.get(name, {}), key: value}
-            symbol = f"{units.get_units(variable)._get_pint_unit():~C}".replace("**", "")
+            symbol = f"{pint_unit(units.get_units(variable)):~C}".replace("**", "")
             symbols[name] = _SYMBOLS.get(symbol, symbol)
     return values, symbols

@@ -13,6 +13,7 @@ from scipy.sparse.linalg import splu
 from tearstream.core.idaes.blocks import ancestors
 from tearstream.core.model.material import Material
 from tearstream.core.model.state import StreamData
+from tearstream.solvers.internals import set_values, values_of
 from tearstream.solvers.system import Array, EquationSystem, Indices
 
 _ITERATIONS = 40
@@ -88,8 +89,7 @@ class LocalSolver:
             excess = np.abs(change[temperatures]).max(initial=0.0) / 0.4
             excess = max(excess, -change[guarded].min(initial=0.0) / 0.8, 1.0)
             before = [state.read() for state in self._states]
-            for variable, new in zip(variables, (now + step / excess).tolist(), strict=True):
-                variable._value = new
+            set_values(variables, (now + step / excess).tolist())
             for state, old in zip(self._states, before, strict=True):
                 _flash_prediction(state, old)
         return False
@@ -105,7 +105,7 @@ class LocalSolver:
         matrix = jacobian.tocsr()[self._rows]
         if not (np.isfinite(residual).all() and np.isfinite(matrix[:, columns].data).all()):
             return np.inf, None
-        throughput = max(sum(v._value for v in flows) for flows in self._flowing) or 1.0
+        throughput = max(sum(values_of(flows)) for flows in self._flowing) or 1.0
         floors = [throughput if "flow_mol" in v.local_name else 1.0 for v in system.leaders]
         terms = abs(matrix @ sparse.diags_array(np.maximum(np.abs(system.x), floors)))
         terms.data = np.nan_to_num(terms.data, posinf=0)
@@ -119,7 +119,7 @@ class LocalSolver:
 def passed_bound(variable: Any) -> float | None:
     """The bound that the variable's value is beyond, if any."""
     for bound, sign in ((variable.lb, 1), (variable.ub, -1)):
-        now = variable._value
+        now = variable.value
         if None not in (bound, now) and sign * (bound - now) > 1e-8 * (1 + abs(bound)):
             return bound
     return None

@@ -25,6 +25,7 @@ from tearstream.core.model.specifications import Specifications
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Carried, Unit
 from tearstream.core.quantities import Quantity
+from tearstream.solvers.internals import set_value
 from tearstream.solvers.tape import UnsupportedExpression
 
 #: What a machine that raises the pressure should be fed, by its `thermodynamic_assumption`.
@@ -87,13 +88,13 @@ class StockUnit(Unit):
         if self._lowest:
             lowest = min(pressures, key=pressures.__getitem__)
             for name, switch in self.equations.leads.items():
-                switch._value = float(name == lowest)
+                set_value(switch, float(name == lowest))
         self._pass_through()
         solved = self._local.solve()
         if not solved:
             self._pass_through()
         # On the first pass round a loop, one side of an exchanger may be empty.
-        if not solved and all(inlet.flow_mol._value for inlet in self._inlets.values()):
+        if not solved and all(inlet.flow_mol.value for inlet in self._inlets.values()):
             self.limit(
                 "no solution was found to this IDAES unit's equations at its inlet conditions. "
                 f"Check the fixed values among {variable_menu(self)}, and those of its outlets."
@@ -106,7 +107,7 @@ class StockUnit(Unit):
         if not self._lowest:
             return True
         pressures = self._inlet_pressures()
-        leader = next(name for name, switch in self.equations.leads.items() if switch._value)
+        leader = next(name for name, switch in self.equations.leads.items() if switch.value)
         return pressures[leader] <= min(pressures.values()) * (1 + 1e-9)
 
     def verify(self) -> list[str]:
@@ -114,10 +115,10 @@ class StockUnit(Unit):
         for name, _, variable in public_variables(self):
             if (bound := passed_bound(variable)) is not None:
                 raise self.refusal(
-                    f"{name} would be {variable._value:.6g}, beyond its bound of {bound:g}. "
+                    f"{name} would be {variable.value:.6g}, beyond its bound of {bound:g}. "
                     "Change the specifications, or the bound."
                 )
-        if len({variable._value > 0 for variable in self._approaches}) > 1:
+        if len({variable.value > 0 for variable in self._approaches}) > 1:
             raise self.refusal("the temperatures cross. Ask for less heat.")
         if self._approaches and self._has_phase_change():
             return [
@@ -126,7 +127,7 @@ class StockUnit(Unit):
             ]
         if self._has_wrong_phase():
             return [
-                f"its feed has a vapour fraction of {self._inlets['inlet'].vapor_frac._value:.4g}, "
+                f"its feed has a vapour fraction of {self._inlets['inlet'].vapor_frac.value:.4g}, "
                 "but a pump needs a liquid and a compressor a gas. Part the phases in a drum."
             ]
         return []
@@ -206,14 +207,14 @@ class StockUnit(Unit):
             else:
                 state.start(flows, near=main, P=main.P, T=main.T)
         if self._approaches:
-            hot, cold = (inlet.temperature._value for inlet in self._inlets.values())
+            hot, cold = (inlet.temperature.value for inlet in self._inlets.values())
             # Unequal, since their logarithmic mean would be 0/0.
             for variable, share in zip(self._approaches, (1.0, 0.9), strict=True):
                 if not variable.fixed:
-                    variable._value = share * (hot - cold)
+                    set_value(variable, share * (hot - cold))
         for _, key, variable in public_variables(self):
             if not variable.fixed and variable.parent_component().local_name == "split_fraction":
-                variable._value = 1 / len(self._outlets) if key else variable._value
+                set_value(variable, 1 / len(self._outlets) if key else variable.value)
 
     def _inlets_of(self, stream: StreamData) -> list[StreamData]:
         """Those of the stream's own side of an exchanger, or else all."""
@@ -222,11 +223,11 @@ class StockUnit(Unit):
 
     def _inlet_pressures(self) -> dict[str, float]:
         """An inlet with no flow has no say. Of equal pressures, the one that leads stays."""
-        any_flows = any(inlet.flow_mol._value for inlet in self._inlets.values())
+        any_flows = any(inlet.flow_mol.value for inlet in self._inlets.values())
         leads = self.equations.leads if self._lowest else {}
         return {
-            name: inlet.pressure._value * (1 - 1e-9 * (name in leads and leads[name]._value))
-            if inlet.flow_mol._value or not any_flows
+            name: inlet.pressure.value * (1 - 1e-9 * (name in leads and leads[name].value))
+            if inlet.flow_mol.value or not any_flows
             else np.inf
             for name, inlet in self._inlets.items()
         }
@@ -236,12 +237,12 @@ class StockUnit(Unit):
         if model not in _FEED_VAPOR_FRACTIONS or not self.config.compressor:
             return False
         feed = self._inlets["inlet"]
-        is_off = abs(feed.vapor_frac._value - _FEED_VAPOR_FRACTIONS[model]) > 1e-6
-        return is_off and feed.flow_mol._value > 0 and self.deltaP[0]._value > 0
+        is_off = abs(feed.vapor_frac.value - _FEED_VAPOR_FRACTIONS[model]) > 1e-6
+        return is_off and feed.flow_mol.value > 0 and self.deltaP[0].value > 0
 
     def _has_phase_change(self) -> bool:
         return any(
-            abs(outlet.vapor_frac._value - inlet.vapor_frac._value) > 0.01
+            abs(outlet.vapor_frac.value - inlet.vapor_frac.value) > 0.01
             for outlet in self._outlets.values()
             for inlet in self._inlets_of(outlet)
         )

@@ -26,6 +26,7 @@ from tearstream.core.model.reducers import is_shared_by_copies, reduce_unusual
 from tearstream.core.model.state import StreamData
 from tearstream.core.results.layout import Layout
 from tearstream.core.solve.engine import Engine
+from tearstream.solvers.internals import emptied_state, forget_parent
 
 _MADE_BY_A_SOLVE = (Engine, Layout, LocalSolver)
 
@@ -42,7 +43,7 @@ def copy_model(thing: Any, root: Any, memo: dict[Any, Any]) -> Any:
     memo.update(zip(map(id, writer.components), reader.components, strict=True))
     memo.setdefault(id(memo), []).append(writer.components)  # their ids must not be used again
     if root.parent_block() is not None and id(root.parent_block()) not in memo:
-        memo[id(root)]._parent = None
+        forget_parent(memo[id(root)])
     return copied
 
 
@@ -169,18 +170,9 @@ def _components_in(block: Any) -> Iterator[Any]:
 
 def _state_of(component: Any) -> Any:
     if is_generated(component):
-        return _emptied(component)
+        return emptied_state(component, _is_generated=True)
     state = component.__getstate__()
     if isinstance(component, StreamData):
         for name in component.cached_names():
             del state[-1][name]
     return state
-
-
-def _emptied(block: Any) -> list[Any]:
-    """The state that a block would have with nothing in it."""
-    empty = Block(concrete=True)
-    empty._parent, empty._name, empty._is_generated = block._parent, block._name, True
-    *slots, attributes = empty.__getstate__()
-    attributes = {name: block if held is empty else held for name, held in attributes.items()}
-    return [*(block if s is empty else s for s in slots), attributes | {"_data": {None: block}}]

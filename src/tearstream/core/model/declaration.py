@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 from idaes.core import UnitModelBlockData
 
 from tearstream.core.errors import InputError, suggest
+from tearstream.solvers.internals import description_of
 
 #: By name: the SI unit, or the SI unit and a default.
 Quantities: TypeAlias = Mapping[str, str | tuple[str, Any]]
@@ -62,7 +63,7 @@ def declaration_of(kind: Any) -> Declaration:
         inlets=tuple(kind.INLETS),
         outlets=tuple(kind.OUTLETS),
         options=tuple(
-            Option(key, kind.CONFIG[key], kind.CONFIG.get(key)._description or "")
+            Option(key, kind.CONFIG[key], description_of(kind.CONFIG.get(key)))
             for key in own_options(kind)
         ),
         specifications=_values(kind.SPECIFICATIONS, f"{name}.SPECIFICATIONS"),

@@ -15,6 +15,7 @@ from tearstream.core.model.variables import (
     require_specification,
 )
 from tearstream.core.quantities import Quantity, to_si
+from tearstream.solvers.internals import set_value
 
 _ADVICE = "Change the target, or vary another input."
 
@@ -35,7 +36,7 @@ class DesignSpec(ProcessBlockData, SingleBlock):
 
     @property
     def tag(self) -> str:
-        return self._name
+        return self.local_name
 
     def build(self) -> None:
         super().build()
@@ -79,7 +80,7 @@ class DesignSpec(ProcessBlockData, SingleBlock):
         if kind is None or kind.low - 1e-12 <= needed <= kind.high + 1e-12:
             return None
         low = kind.low if kind.low_allowed else kind.low + 1e-3 * (self._start - kind.low)
-        self.vary._value = min(max(needed, low), kind.high)
+        set_value(self.vary, min(max(needed, low), kind.high))
         bound = f"below {kind.low:g}" if needed < kind.low else f"above {kind.high:g}"
         return InfeasibleError(
             f"{self.tag} cannot be met: {self.describe_varied()} would have to be "

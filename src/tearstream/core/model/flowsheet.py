@@ -17,6 +17,7 @@ from tearstream.core.model.outline import outline
 from tearstream.core.model.unit import Unit
 from tearstream.core.results.result import Result
 from tearstream.core.solve.engine import Engine
+from tearstream.solvers.internals import count_ever_added, is_kind_attribute
 
 
 class Flowsheet(FlowsheetBlockData, SingleBlock):
@@ -67,7 +68,7 @@ class Flowsheet(FlowsheetBlockData, SingleBlock):
         if name is not None:
             self.name_stream(outlet, name)
         arc = Arc(source=outlet, destination=inlet)
-        self._arcs.add_component(f"arc_{len(self._arcs._decl_order)}", arc)
+        self._arcs.add_component(f"arc_{count_ever_added(self._arcs)}", arc)
         self._connections.append(Connection(outlet, inlet, arc))
 
     def disconnect(self, port: Any) -> None:
@@ -117,7 +118,7 @@ class Flowsheet(FlowsheetBlockData, SingleBlock):
             self.__deepcopy__(memo)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if isinstance(value, type) and issubclass(value, Block) and name != "_ctype":
+        if isinstance(value, type) and issubclass(value, Block) and not is_kind_attribute(name):
             raise InputError(f"{name} was given a class. Call it, as in {value.__name__}(...).")
         if isinstance(value, Block) and not isinstance(value, PhysicalParameterBlock):
             self._refuse_name_in_use(name)

@@ -15,6 +15,7 @@ from tearstream.core.idaes.stock_unit import adopt, is_stock
 from tearstream.core.model.design_spec import DesignSpec
 from tearstream.core.model.state import StreamData
 from tearstream.core.model.unit import Unit
+from tearstream.solvers.internals import fixed_values, forget_arcs
 
 
 @dataclass(eq=False)
@@ -25,8 +26,7 @@ class Connection:
 
     def detach(self) -> None:
         for port in (self.outlet, self.inlet):
-            for arcs in (port._arcs, port._sources, port._dests):
-                arcs.clear()
+            forget_arcs(port)
         self.arc.parent_block().del_component(self.arc)
 
 
@@ -97,7 +97,7 @@ class Network:
     def components_hold(self) -> bool:
         """Whether the present specifications put no new component into any stream."""
         for unit, variables in self._reach_inputs.items():
-            inputs = [variable._value if variable.fixed else None for variable in variables]
+            inputs = fixed_values(variables)
             if inputs != self._reach_held_at.get(unit):
                 reached = unit.reachable_components(self.carried).items()
                 if not all(names <= self.carried[stream] for stream, names in reached):
@@ -173,9 +173,11 @@ class Network:
         return str(component.name)
 
     def _tag_units(self) -> None:
-        counts = Counter(unit._name for unit in self.units)
+        counts = Counter(unit.local_name for unit in self.units)
         for unit in self.units:
-            unit._tag = unit._name if counts[unit._name] == 1 else unit_path(unit, self.root)
+            unit._tag = (
+                unit.local_name if counts[unit.local_name] == 1 else unit_path(unit, self.root)
+            )
 
     def _find_links(self, sheets: Sequence[Any]) -> list[Link]:
         inlet_of = {id(c.outlet): c.inlet for sheet in sheets for c in sheet._connections}
@@ -258,11 +260,11 @@ def _parts(sheet: Any) -> Iterator[Any]:
 
 
 def unit_path(unit: Unit, root: Any) -> str:
-    names = [unit._name]
+    names = [unit.local_name]
     for block in ancestors(unit):
         if block is root:
             break
-        names.append(block._name)
+        names.append(block.local_name)
     return ".".join(reversed(names))
 
 

@@ -23,12 +23,14 @@ def outline(sheets: Sequence[Any]) -> dict[str, Any]:
         for part in sheet.component_data_objects(Block, active=True, descend_into=False)
         if isinstance(part, Unit) or is_stock(part)
     ]
-    counts = Counter(part._name for part in parts)
-    tags = {p: p._name if counts[p._name] == 1 else unit_path(p, everywhere[0]) for p in parts}
+    counts = Counter(part.local_name for part in parts)
+    tags = {
+        p: p.local_name if counts[p.local_name] == 1 else unit_path(p, everywhere[0]) for p in parts
+    }
     units = {
         tag: {
             "kind": type(part).__name__.removeprefix("_Scalar"),
-            "plant_area": None if part.parent_block() is root else part.parent_block()._name,
+            "plant_area": None if part.parent_block() is root else part.parent_block().local_name,
         }
         for part, tag in tags.items()
         if part.parent_block() in sheets
@@ -46,7 +48,11 @@ def outline(sheets: Sequence[Any]) -> dict[str, Any]:
         for port in getattr(part, "_outlets", ()):
             key = id(part.component(port))
             inlet = inlet_of.get(key)
-            end = (None, None) if inlet is None else (tags.get(inlet.parent_block()), inlet._name)
+            end = (
+                (None, None)
+                if inlet is None
+                else (tags.get(inlet.parent_block()), inlet.local_name)
+            )
             add(names.get(key, f"{tag}.{port}"), tag, port, *end)
         for port in getattr(part, "_inlets", ()):
             if not part.component(port).arcs():
@@ -67,4 +73,4 @@ def unit_symbols(units: Mapping[str, Any]) -> dict[str, str]:
 
 def area_titles(sheets: Sequence[Any]) -> dict[str, str | None]:
     """By the area's name. The whole flowsheet's is under the empty name."""
-    return {"": sheets[0]._title} | {sheet._name: sheet._title for sheet in sheets[1:]}
+    return {"": sheets[0]._title} | {sheet.local_name: sheet._title for sheet in sheets[1:]}

@@ -11,7 +11,8 @@ from typing import Any
 
 from pyomo.common.config import ConfigBase
 from pyomo.core.base.component import ComponentBase
-from pyomo.core.base.units_container import _PyomoUnit
+
+from tearstream.solvers.internals import PyomoUnit
 
 #: Their closures hold only parts of the model and plain data.
 _OWN_PACKAGES = ("tearstream", "idaes", "pyomo")
@@ -22,7 +23,7 @@ def is_shared_by_copies(thing: Any) -> bool:
     if isinstance(thing, FunctionType):
         held = _held_by(thing).values()
         return not held or not (_is_own(thing) or any(map(_is_of_a_model, held)))
-    return isinstance(thing, type | ModuleType | CodeType | _PyomoUnit)
+    return isinstance(thing, type | ModuleType | CodeType | PyomoUnit)
 
 
 def reduce_unusual(thing: Any, share: Callable[[Any], None] | None) -> Any:

@@ -8,6 +8,7 @@ from weakref import WeakSet
 from tearstream.core.errors import InputError, SpecificationError, suggest
 from tearstream.core.quantities import Kind, Quantity, to_si
 from tearstream.core.quantities.plausibility import doubt
+from tearstream.solvers.internals import set_value
 
 #: Checks a value, given the words that open an error, and returns what to do once all are checked.
 Parser = Callable[[Any, str], Callable[[], None]]
@@ -91,7 +92,7 @@ class Specifications:
             variable.fixed = number is not None
             self.doubts.pop(name, None)
             if number is not None:
-                variable._value = number
+                set_value(variable, number)
                 kind = self.kinds[id(variable)]
                 if warning := doubt(values[name], number, kind, f"{tag}: {name}"):
                     self.doubts[name] = warning
@@ -120,7 +121,8 @@ class Specifications:
                 variable.fixed, surplus = False, surplus - 1
                 choice.defaulted.remove(name)
             elif surplus < 0 and not self.is_given(self.variables[name]):
-                variable.fixed, variable._value, surplus = True, default, surplus + 1
+                variable.fixed, surplus = True, surplus + 1
+                set_value(variable, default)
                 choice.defaulted.add(name)
 
     def is_given(self, variable: Any) -> bool:

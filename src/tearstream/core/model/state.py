@@ -18,6 +18,7 @@ from tearstream.core.idaes.blocks import (
 )
 from tearstream.core.model.material import Material
 from tearstream.core.quantities import ATMOSPHERE, REFERENCE_TEMPERATURE
+from tearstream.solvers.internals import components_by_name, set_free_values, set_value, values_of
 from tearstream.solvers.system import Array
 
 INTENSIVE = ("temperature", "pressure", "enth_mol", "entr_mol", "vol_mol", "vapor_frac")
@@ -78,7 +79,8 @@ class StreamData(StateBlockData):
         self.__dict__["carried"] = tuple(name for name in self.carried if name in wanted)
         for name, variable in zip(self.params.names, self._flows, strict=True):
             if name not in wanted:
-                variable.fixed, variable._value = True, 0.0
+                variable.fixed = True
+                set_value(variable, 0.0)
             elif name not in before:
                 variable.fixed = False
         self.__dict__["carried"] = tuple(name for name in self.params.names if name in wanted)
@@ -104,26 +106,23 @@ class StreamData(StateBlockData):
     def cached_names(self) -> list[str]:
         """The attributes that came with or after its equations, which a copy does without."""
         lasting = self.__dict__.get("_lasting_names", self.__dict__)
-        return [name for name in self.__dict__ if name not in lasting and name not in self._decl]
+        components = components_by_name(self)
+        return [name for name in self.__dict__ if name not in lasting and name not in components]
 
     def intensive_values(self, phase: str | None) -> list[Any]:
         """Expressions for `INTENSIVE`, of the whole stream or of one phase."""
         return list(self._intensive) if phase is None else self._phase_values(phase)
 
     def read(self) -> Material:
-        flows = np.array([variable._value for variable in self._flows], dtype=float)
-        return Material(flows, *[variable._value for variable in self._intensive])
+        flows = np.array(values_of(self._flows), dtype=float)
+        return Material(flows, *values_of(self._intensive))
 
     def load(self, material: Material) -> None:
         """Take start values. Specifications keep theirs."""
-        for variable, flow in zip(self._flows, material.flows.tolist(), strict=True):
-            if not variable.fixed:
-                variable._value = flow
+        set_free_values(self._flows, material.flows.tolist())
         guess(self.flow_mol, material.flow)
         m = material
-        values = (m.T, m.P, m.h, m.s, m.v, m.vapor_fraction)
-        for variable, value in zip(self._intensive, values, strict=True):
-            guess(variable, value)
+        set_free_values(self._intensive, (m.T, m.P, m.h, m.s, m.v, m.vapor_fraction))
         if self.source is None:
             self._load_phases(material)
 
@@ -139,7 +138,7 @@ class StreamData(StateBlockData):
         the next pass round a recycle may cure it.
         """
         specified = {"T": self.temperature, "P": self.pressure, "vapor_fraction": self.vapor_frac}
-        conditions = {name: var._value for name, var in specified.items() if var.fixed}
+        conditions = {name: var.value for name, var in specified.items() if var.fixed}
         for name, value in fallback.items():
             if len(conditions) < 2:
                 conditions.setdefault(name, value)

@@ -236,7 +236,7 @@ class Unit(UnitModelBlockData, SingleBlock):
     @property
     def tag(self) -> str:
         """The unit's name in results and messages."""
-        return self.__dict__.get("_tag") or self._name
+        return self.__dict__.get("_tag") or self.local_name
 
     @property
     def package(self) -> Any:

@@ -8,6 +8,7 @@ from tearstream.core.errors import InputError
 from tearstream.core.idaes.blocks import ancestors
 from tearstream.core.model.unit import Unit
 from tearstream.core.quantities import NUMBER, Kind
+from tearstream.solvers.internals import pint_unit
 
 
 def is_expression(thing: Any) -> bool:
@@ -49,5 +50,5 @@ def kind_of(thing: Any) -> Kind:
     owner = owner_of(thing) if thing.is_variable_type() else None
     if owner is not None and id(thing) in owner._specifications.kinds:
         return owner._specifications.kinds[id(thing)]
-    unit = f"{units.get_units(thing)._get_pint_unit():~C}"
+    unit = f"{pint_unit(units.get_units(thing)):~C}"
     return Kind(f"quantity in {unit or 'no unit'}", unit, f"10 {unit}".strip())

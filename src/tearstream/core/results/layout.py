@@ -120,7 +120,7 @@ class Layout:
                 values[name] = self.position.get(id(variable))
             symbols[name] = unit_text(variable)
         area = unit.parent_block()
-        plant_area = None if area is self.network.root else area._name
+        plant_area = None if area is self.network.root else area.local_name
         return UnitPlaces(number, type(unit).__name__, plant_area, values, symbols)
 
 

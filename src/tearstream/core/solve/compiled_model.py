@@ -14,6 +14,7 @@ from tearstream.core.idaes.blocks import own_variables
 from tearstream.core.model.network import Network
 from tearstream.core.solve.edits import EditWatch
 from tearstream.core.solve.zero_flow import ZeroFlows
+from tearstream.solvers.internals import are_fixed, declared_unit, pint_unit
 from tearstream.solvers.newton import Newton
 from tearstream.solvers.structure import find_structural_fault
 from tearstream.solvers.system import Array, EquationSystem, Indices
@@ -47,7 +48,7 @@ class Unknowns:
     def refresh(self) -> bool:
         """Read the specifications, and return whether different variables are now specified."""
         system = self.system
-        fixed = [variable._fixed for variable in system.variables]  # `fixed` is a slow property
+        fixed = are_fixed(system.variables)
         changed = fixed != self._fixed
         if changed:
             self._fixed = None
@@ -187,10 +188,10 @@ def _equalities(block: Any) -> Iterator[Any]:
 
 def unit_text(variable: Any) -> str:
     """A variable's unit of measure, as in "mol/s"."""
-    unit = variable.parent_component()._units
+    unit = declared_unit(variable)
     if unit is None:
         return ""
-    return _abbreviate(unit._get_pint_unit())
+    return _abbreviate(pint_unit(unit))
 
 
 @lru_cache(maxsize=256)

@@ -10,6 +10,7 @@ from tearstream.core.solve.compiled_model import CompiledModel
 from tearstream.core.solve.cost_equations import CostEquations
 from tearstream.core.solve.sequential import Sequence
 from tearstream.core.solve.verification import Verification
+from tearstream.solvers.internals import set_value
 from tearstream.solvers.newton import Newton
 from tearstream.solvers.system import Array, EquationSystem
 
@@ -79,7 +80,7 @@ class Convergence:
 
     def rewind_design_specs(self) -> None:
         for spec in self.network.design_specs:
-            spec.vary._value = spec._start
+            set_value(spec.vary, spec._start)
 
     def converge(
         self, *, iterations: int = 40, design_specs: bool = True, misses: Array | None = None

@@ -7,6 +7,7 @@ from typing import Any
 from pyomo.environ import Block, Constraint, Expression
 
 from tearstream.core.model.state import StreamData
+from tearstream.solvers.internals import are_active, components_by_kind, relations_of, sizes_of
 
 
 class EditWatch:
@@ -28,7 +29,7 @@ class EditWatch:
         ]
         self._formulas = self._read_formulas()
         # Pyomo changes these tables in place, so copies of them show any change.
-        self._kinds = [block._ctypes for block in self._blocks]
+        self._kinds = [components_by_kind(block) for block in self._blocks]
         self._kinds_before = _copied(self._kinds)
         self._shape = self._read_shape()
 
@@ -47,13 +48,10 @@ class EditWatch:
         ]
 
     def _read_formulas(self) -> list[Any]:
-        return [c._expr for c in self._constraints] + [e.expr for e in self._expressions]
+        return relations_of(self._constraints) + [e.expr for e in self._expressions]
 
     def _read_shape(self) -> list[Any]:
-        return [
-            [len(container._data) for container in self._containers],
-            [part._active for part in self._switchable],
-        ]
+        return [sizes_of(self._containers), are_active(self._switchable)]
 
 
 def _equations_in(kinds: list[dict[Any, list[int]]]) -> list[Any]:
