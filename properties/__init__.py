@@ -13,6 +13,7 @@ _MODULES = {
     "NasaPolynomials": "components.heat_capacity",
     "SRK": "packages.srk",
     "PengRobinson": "packages.peng_robinson",
+    "ReferenceFluid": "packages.reference_fluid",
     "ResidualModel": "models.residual",
     "Solid": "components.solids",
     "Steam": "packages.steam",
