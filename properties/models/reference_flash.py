@@ -96,7 +96,9 @@ class ReferenceModel:
         values = {k: np.array(point(T + (k - fraction) * glide, P, k).values) for k in shares}
         h, s, v = np.dot(list(shares.values()), list(values.values())).tolist()
         pure, ideal = np.ones(1), GAS_CONSTANT * T / P
-        phases = (Phase(k, part, pure, values[k][2] / ideal, 0 * pure) for k, part in shares.items())
+        phases = (
+            Phase(k, part, pure, values[k][2] / ideal, 0 * pure) for k, part in shares.items()
+        )
         return Equilibrium(T, P, pure, tuple(phases), h, s, v)
 
     def _boiling_T(self, P: float, fraction: float) -> float:
