@@ -26,10 +26,11 @@ def _duties(u: Units, areas: tuple[str, ...] = ()) -> Iterator[Any]:
     for tag, unit in u.items():
         if tag in INTERNAL or (areas and unit.parent_block().local_name not in areas):
             continue
-        if isinstance(unit, ts.SplitColumn | ts.Column):
-            yield from (unit.condenser_duty, unit.reboiler_duty)
-        elif unit.component("duty") is not None:
-            yield unit.duty
+        # A column's `duty` is net, and would hide its cooling behind its heating.
+        for names in (("condenser_duty", "reboiler_duty"), ("duty",)):
+            if found := [duty for duty in map(unit.component, names) if duty is not None]:
+                yield from found
+                break
 
 
 def cooling(u: Units, *areas: str) -> Any:
