@@ -6,6 +6,8 @@ import pickle
 import pytest
 from pytest import approx
 
+from tearstream.reports.results import report_of
+
 
 @pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))])
 def test_a_copy_is_a_plant_of_its_own(duplicate, borrow):
@@ -19,3 +21,4 @@ def test_a_copy_is_a_plant_of_its_own(duplicate, borrow):
     assert doubled.economics.MFSP_per_l < result.economics.MFSP_per_l
     assert approx(result.economics.NPV, rel=1e-9) == plant.solve().economics.NPV
     assert kept.to_dict() == result.to_dict()
+    assert report_of(kept) == report_of(result)

@@ -32,6 +32,10 @@ _BUILDERS = (
     ("tearstream.studies.uncertainty", "MonteCarlo", "subjects.studies", "monte_carlo_report"),
     ("pandas", "DataFrame", "subjects.studies", "table_report"),
 )
+_COSTS_LEFT_OUT = (
+    "The flowsheet's costs are left out, since this result was unpickled without it. Pickle the "
+    "economics too, and give them as write_report(result, folder, economics=economics)."
+)
 
 
 def write_report(
@@ -88,9 +92,12 @@ def solved_report(result: Any, economics: Any = None, title: str = "Flowsheet") 
     from tearstream.reports.subjects.flowsheet import flowsheet_report
 
     data = result.to_dict()
-    for block in result._layout.network.root.component_objects(descend_into=False):
-        if economics is None and isinstance(block, PlantCosting):
-            economics = block.evaluate(result)
+    if result._live is not None:
+        for block in result._live.network.root.component_objects(descend_into=False):
+            if economics is None and isinstance(block, PlantCosting):
+                economics = block.evaluate(result)
+    elif economics is None and result._contents.has_costs:
+        data["warnings"] = [*data["warnings"], _COSTS_LEFT_OUT]
     if economics is not None:
         data["economics"] = economics.to_dict()
     return flowsheet_report(data, data["plant_areas"][""] or title, result)

@@ -38,6 +38,8 @@ class UnitPlaces(NamedTuple):
     #: By name, a place or a table of places.
     values: Mapping[str, int | Mapping[object, int | None] | None]
     symbols: Mapping[str, str]
+    #: By name, each specification's number among the variables that may be fixed.
+    specifications: Mapping[str, int]
 
 
 class Pipe(NamedTuple):
@@ -61,6 +63,9 @@ class Contents:
     unit_symbols: dict[str, str]
     #: The same for a flowsheet and its copies.
     lineage: str
+    #: The name of each property package's class, and the names of its components.
+    packages: list[tuple[str, list[str]]]
+    has_costs: bool
     #: By their paths in the flowsheet: the number of each stream, the tag of each unit, and the
     #: place of each variable. They are listed only once something needs them.
     stream_paths: dict[str, int] = field(default_factory=dict)

@@ -92,10 +92,16 @@ class Layout:
             )
             for link in network.links
         }
-        units = {unit.tag: self._place_unit(unit, k) for k, unit in enumerate(network.units)}
+        order = {id(variable): k for k, variable in enumerate(self.systems[0].variables)}
+        units = {unit.tag: self._place_unit(unit, k, order) for k, unit in enumerate(network.units)}
         symbols = unit_symbols({unit.tag: unit for unit in network.units})
         titles = area_titles(network.sheets)
-        return Contents(streams, pipes, units, titles, symbols, network.root._lineage)
+        packages = [
+            (type(package).__name__.lstrip("_"), [c.name for c in package.components])
+            for package in dict.fromkeys(link.stream.params for link in network.links)
+        ]
+        lineage, has_costs = network.root._lineage, len(self.systems) > 1
+        return Contents(streams, pipes, units, titles, symbols, lineage, packages, has_costs)
 
     def _place_stream(
         self, stream: StreamData, components: tuple[Substance, ...], owner: str
@@ -110,7 +116,7 @@ class Layout:
             owner,
         )
 
-    def _place_unit(self, unit: Unit, number: int) -> UnitPlaces:
+    def _place_unit(self, unit: Unit, number: int, order: dict[int, int]) -> UnitPlaces:
         values: dict[str, Any] = {}
         symbols = {}
         for name, variable in () if isinstance(unit, StockUnit) else _reported(unit):
@@ -121,7 +127,12 @@ class Layout:
             symbols[name] = unit_text(variable)
         area = unit.parent_block()
         plant_area = None if area is self.network.root else area.local_name
-        return UnitPlaces(number, type(unit).__name__, plant_area, values, symbols)
+        specifications = {
+            name: order[id(variable)]
+            for name, variable in unit._specifications.variables.items()
+            if name in values and id(variable) in order
+        }
+        return UnitPlaces(number, type(unit).__name__, plant_area, values, symbols, specifications)
 
 
 def flowsheet_of(component: Any) -> Any:

@@ -1,6 +1,6 @@
 """A solved flowsheet, as values that no later solve or edit changes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from functools import cached_property, partial, reduce
 from typing import Any
@@ -38,11 +38,17 @@ class Result:
     """
 
     def __init__(
-        self, layout: Layout, closure: Array, phases: Mapping[int, Any], notes: list[str]
+        self,
+        layout: Layout,
+        closure: Array,
+        phases: Mapping[int, Any],
+        notes: list[str],
+        fixed: Sequence[bool],
     ) -> None:
         """`phases` has what `check_phases` gave, by the stream's number in `Contents.streams`."""
         self._contents, self._closure, self._phases = layout.contents, closure, phases
         self._values, self._notes = layout.snapshot(), notes
+        self._were_fixed = fixed
         #: None once it has been pickled.
         self._live: Layout | None = layout
         #: By tag, what a unit has worked out from this result, or the error that it met.
@@ -169,6 +175,11 @@ class Result:
             )
         return self._live
 
+    def _specified(self, tag: str) -> list[str]:
+        """The names of the unit's values that this solve was given, or took by default."""
+        numbers = self._contents.units[tag].specifications
+        return [name for name, number in numbers.items() if self._were_fixed[number]]
+
     def _shifted(self, change: Array) -> "Result":
         """Not a solution, but a point beside one, for a difference."""
         return self._with_values(change + self._values, {"_derived": {}, "_is_shifted": True})
@@ -181,7 +192,7 @@ class Result:
         return other
 
     def _core(self) -> dict[str, Any]:
-        names = ("_contents", "_closure", "_phases", "_values", "_notes", "_live")
+        names = ("_contents", "_closure", "_phases", "_values", "_notes", "_were_fixed", "_live")
         return {name: vars(self)[name] for name in names}
 
     def _known(self) -> dict[str, Any]:

@@ -40,7 +40,8 @@ class Unknowns:
         self.system = system
         self._network = network
         self._known = known
-        self._fixed: list[bool] | None = None
+        #: For each of `system.variables`. A change makes a new list, so a result can keep this one.
+        self.fixed: list[bool] | None = None
         self._given: list[Any] = []
         self._given_columns: Indices = np.zeros(0, np.intp)
         self.columns: Indices = np.zeros(0, np.intp)
@@ -49,11 +50,11 @@ class Unknowns:
         """Read the specifications, and return whether different variables are now specified."""
         system = self.system
         fixed = are_fixed(system.variables)
-        changed = fixed != self._fixed
+        changed = fixed != self.fixed
         if changed:
-            self._fixed = None
+            self.fixed = None
             self._select()
-            self._fixed = fixed
+            self.fixed = fixed
         self.read_given()
         return changed
 

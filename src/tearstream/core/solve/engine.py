@@ -105,7 +105,8 @@ class Engine:
         if convergence.costs:
             convergence.costs.solve()
         verification = convergence.verification
-        return Result(self._current_layout(), verification.closure, verification.phases, notes)
+        layout, fixed = self._current_layout(), convergence.model.unknowns.fixed or ()
+        return Result(layout, verification.closure, verification.phases, notes, fixed)
 
     def _current_layout(self) -> Layout:
         model = self._convergence.model

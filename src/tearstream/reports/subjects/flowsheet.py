@@ -1,6 +1,6 @@
 """The report of any solved flowsheet. Its tables come from the result's plain data."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from tearstream.core.quantities.display import unit_of
@@ -41,7 +41,12 @@ def flowsheet_report(
     """`data` is the result's `to_dict()`, with "economics" if it is costed."""
     economics = data.get("economics")
     answer, headline = _summary(data)
-    blocks: list[Block] = [stream_table(data), *unit_tables(data), closure_note(data)]
+    blocks: list[Block] = [
+        stream_table(data),
+        *phase_tables(data),
+        *unit_tables(data),
+        closure_note(data),
+    ]
     inputs = given_tables(result) if result else []
     warnings = list(data["warnings"])
     if economics:
@@ -94,6 +99,31 @@ def stream_table(data: Mapping[str, Any], forms: Forms = EVERYWHERE) -> Table:
     return Table("Streams", columns, rows, turned=True, forms=forms)
 
 
+def phase_tables(data: Mapping[str, Any]) -> list[Table]:
+    """The phases of the streams that hold more than one liquid, if there are any."""
+    listed = [
+        (name, label, phase)
+        for name, stream in data["streams"].items()
+        for label, phase in _split_phases(stream.get("phases", ()))
+    ]
+    if not listed:
+        return []
+    parts = [phase["mole_fractions"] for _, _, phase in listed]
+    names = list(dict.fromkeys(name for part in parts for name in part if part[name]))
+    columns = [
+        Column("Stream"),
+        Column("Phase"),
+        Column("Share of moles", 4),
+        Column("Density", "short", "kg/m3"),
+        *(Column(name, "short", group="Mole fractions") for name in names),
+    ]
+    rows = [
+        [stream, label, phase["fraction"], phase["density"], *(part.get(n, 0.0) for n in names)]
+        for (stream, label, phase), part in zip(listed, parts, strict=True)
+    ]
+    return [Table("Phases", columns, rows, turned=True, forms=FILES)]
+
+
 def unit_tables(data: Mapping[str, Any], *, in_text: bool = True) -> list[Table]:
     """A line for each unit to read, and a row for each value to calculate with."""
     units = units_in(data)
@@ -118,27 +148,26 @@ def closure_note(data: Mapping[str, Any]) -> Note:
 
 def given_tables(result: "Result") -> list[Table]:
     """The specifications as they were in this solve, and the property packages."""
-    network = result._layout.network
-    fixed = {id(each) for system in result._layout.systems for each in system.parameters}
     given: list[list[Any]] = [
-        [
-            unit.tag,
-            name,
-            _amount(name, result.value(variable), result.units[unit.tag].symbols[name]),
-        ]
-        for unit in network.units
-        for name, variable in unit._specifications.variables.items()
-        if name in result.units[unit.tag].symbols and id(variable) in fixed
+        [tag, name, _amount(name, unit.values[name], unit.symbols[name])]
+        for tag, unit in result.units.items()
+        for name in result._specified(tag)
     ]
-    packages = dict.fromkeys(link.stream.params for link in network.links)
-    methods = [
-        [type(package).__name__.lstrip("_"), ", ".join(c.name for c in package.components)]
-        for package in packages
-    ]
+    methods = [[model, ", ".join(names)] for model, names in result._contents.packages]
     return [
         Table("Specifications", [Column("Unit"), Column("Quantity"), Column("Value")], given),
         Table("Property packages", [Column("Model"), Column("Components")], methods),
     ]
+
+
+def _split_phases(phases: Sequence[Mapping[str, Any]]) -> list[tuple[str, Mapping[str, Any]]]:
+    """Each with its label, or none if there is only one liquid."""
+    present = [phase for phase in phases if phase["fraction"] > 0]
+    liquids = [phase for phase in present if phase["kind"] == "liquid"]
+    if len(liquids) < 2:
+        return []
+    vapor = [("vapour", phase) for phase in present if phase["kind"] == "vapor"]
+    return vapor + [(f"liquid {number}", phase) for number, phase in enumerate(liquids, 1)]
 
 
 def _summary(data: Mapping[str, Any]) -> tuple[list[Text], list[tuple[str, Amount]]]:
