@@ -45,15 +45,17 @@ def wood(p: Parameters) -> Solid:
 
 
 def process_package(p: Parameters, *, second_liquid: bool = False) -> PengRobinson:
-    """Bio-oil is one liquid, which the cubic with no fitted kij would part into two."""
+    """Bio-oil is one liquid, which the cubic with no fitted kij would part into two.
+
+    The plant is calibrated on the textbook's equation, whose volumes have no shift.
+    """
     char = [
         Solid(name, {e: ATOMIC_WEIGHT[e] / _weight(atoms) for e in atoms}, cp=p.char_cp)
         for name, atoms in CHAR.items()
     ]
     ash = Solid("ash", {"ash": 1}, cp=p.ash_cp)
-    return PengRobinson(
-        [*fluids().values(), wood(p), *char, ash], kij=p.kij, second_liquid=second_liquid
-    )
+    components: list[Component | Solid] = [*fluids().values(), wood(p), *char, ash]
+    return PengRobinson(components, kij=p.kij, second_liquid=second_liquid, volume_shift=False)
 
 
 def pyrolysis_yields(p: Parameters) -> dict[str, float]:

@@ -21,6 +21,7 @@ from tearstream.properties.models.tracing import (
     per_mole,
     symbols,
 )
+from tearstream.properties.models.volume_shift import Shifted
 
 #: The flashes' packing at the critical volume, which is near the b / v of any cubic there.
 _CRITICAL_PACKING = 0.25
@@ -44,7 +45,9 @@ class ResidualFluid(PhaseModel):
         T, P, x = ca.SX.sym("T"), ca.SX.sym("P"), ca.SX.sym("x", count)
         packing, padded = ca.SX.sym("packing"), ca.vertcat(x, ca.SX.zeros(derived.size - count))
         ln_phi, molar, state, sums, covolume = derived.at_packing(padded, T, P, packing, numbers)
-        formula = PhaseFormula(x, T, P, ln_phi[:count], molar, (packing, state, covolume), sums)
+        density = packing, state, covolume
+        formula = _ShiftedFormula(x, T, P, ln_phi[:count], molar, density, sums)
+        formula.shifts = self.model.shifts if isinstance(self.model, Shifted) else np.zeros(count)
         return formula, formula
 
     @cached_property
@@ -60,12 +63,30 @@ class ResidualFluid(PhaseModel):
         return derive(form, size), np.concatenate([*padded, *numbers])
 
 
+class _ShiftedFormula(PhaseFormula):
+    """Its packing is that of the volume before the shift."""
+
+    shifts: np.ndarray
+
+    def Z_at(self, x: np.ndarray, T: float, P: float, packing: float) -> float:
+        return super().Z_at(x, T, P, packing) - x.dot(self.shifts) * P / (R * T)
+
+    def unknowns_at(self, x: np.ndarray, T: float, P: float, Z: float) -> list[float]:
+        return super().unknowns_at(x, T, P, Z + x.dot(self.shifts) * P / (R * T))
+
+
 class _Derived:
-    """The functions of all models of one form and size, which take the numbers as an input."""
+    """The functions of all models of one form and size, which take the numbers as an input.
+
+    A shift of the volume by -c adds -P c to the Gibbs energy and does nothing else. So `model` and
+    `V` are those before the shift, and the phases and their labels cannot depend on it.
+    """
 
     def __init__(self, form: Hashable, size: int) -> None:
         self.model, own = with_symbols(form)
-        self.size = size
+        self.size, shifts = size, ca.SX.zeros(size)
+        if isinstance(self.model, Shifted):
+            self.model, shifts = self.model.unshifted, node_of(self.model.shifts)
         self.Tc, *self.wilson = (ca.SX.sym(name, size) for name in ("Tc", "first", "second"))
         self.numbers = ca.vertcat(self.Tc, *self.wilson, *own)
         self.T, self.P, self.V = T, _, V = tuple(ca.SX.sym(name) for name in "TPV")
@@ -75,7 +96,9 @@ class _Derived:
         helmholtz = partial(self.model.helmholtz, Symbol(T), Symbol(V))
         energy, self.ln_phi = per_mole(helmholtz, self.x, less=ln_Z)
         by_T, self.Z = derivative(energy, T), 1 - V * derivative(energy, V)
-        self.h = R * T * (self.Z - 1 - T * by_T)
+        self.shift = ca.dot(self.x, shifts)
+        self.ln_phi -= shifts * (self.P / (R * T))
+        self.h = R * T * (self.Z - 1 - T * by_T) - self.P * self.shift
         self.s = R * (ln_Z - energy - T * by_T)
 
     @cached_property
@@ -86,7 +109,7 @@ class _Derived:
         sums = node_of(self.model.mixing_sums(Symbol(T), self.n))
         # Nearly linear in the packing for a gas, and free of the pole for a liquid.
         state = (1 - packing) * (packing * self.Z - P * covolume / (R * T))
-        outputs = [self.ln_phi, ca.vertcat(self.h, self.s, V), state]
+        outputs = [self.ln_phi, ca.vertcat(self.h, self.s, V - self.shift), state]
         outputs = [*ca.substitute(outputs, [V], [covolume / packing]), sums, covolume]
         return _function("at_packing", [self.x, T, P, packing, self.numbers], outputs)
 
@@ -99,7 +122,7 @@ class _Derived:
         both, names, values = hoisted(both, ca.vertcat(T, P, numbers))
         estimate = self.wilson[0] - self.wilson[1] / T - ca.log(P)
         prepared, phase = ca.vertcat(names, T, P), [both[: self.size], both[self.size :]]
-        departure = ca.substitute([self.h, self.s], [self.V], [Z * R * T / P])
+        departure = ca.substitute([self.h, self.s], [self.V], [Z * R * T / P + self.shift])
         return PhaseEquations(
             _function("conditions", [T, P, numbers], [ca.vertcat(values, T, P), estimate]),
             _function("phase", [x, prepared, numbers, root], phase),
@@ -113,7 +136,7 @@ class _Derived:
         # Li's volume-weighted Tc is near the true one, so a fluid with a bubble point is a liquid.
         pure = [self.model.critical_volume(Symbol(self.T), n) for n in np.eye(self.size)]
         below_Tc = ca.dot(self.x, node_of(pure) * (self.Tc - self.T)) > 0
-        Z, packing = V * (self.P / (R * self.T)), _CRITICAL_PACKING * critical / V
+        Z, packing = (V - self.shift) * (self.P / (R * self.T)), _CRITICAL_PACKING * critical / V
         return ca.vertcat(Z, packing, dense * has_loop, dense * ca.fmax(has_loop, below_Tc))
 
 

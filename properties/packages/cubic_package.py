@@ -11,20 +11,17 @@ import numpy as np
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError
 from tearstream.properties.components.component import Component, Solid
-from tearstream.properties.models.cubic import Cubic, CubicForm
-from tearstream.properties.models.residual_fluid import ResidualFluid
+from tearstream.properties.models.mixing import Interactions, Mixing, QuadraticMixing
 from tearstream.properties.packages.advice import Use, is_polar_pair, liquid_pairs, listed
-from tearstream.properties.packages.package import PropertyPackage
+from tearstream.properties.packages.cubic_base import CubicBase
 from tearstream.properties.parameters.kij import stored_kij
 from tearstream.properties.parameters.pairs import read_pairs
 
 _KIJ = replace(q.NUMBER, example="0.05", low=-1.0, high=1.0)
 
 
-class CubicPackage(PropertyPackage):
+class CubicPackage(CubicBase):
     """A subclass names its `FORM`."""
-
-    FORM: CubicForm
 
     def __init__(
         self,
@@ -32,8 +29,11 @@ class CubicPackage(PropertyPackage):
         kij: Any = None,
         *,
         second_liquid: bool = True,
+        alpha: str | Mapping[str, Sequence[float]] | None = None,
+        volume_shift: bool | Mapping[str, Any] = True,
     ) -> None:
         super().__init__(components, second_liquid=second_liquid)
+        self._choose_parts("Soave" if alpha is None else alpha, volume_shift)
         if kij is None or isinstance(kij, Mapping):
             kij = self._override(self._stored_kij(), kij or {})
         elif isinstance(kij, numbers.Real | str):
@@ -41,10 +41,10 @@ class CubicPackage(PropertyPackage):
         #: The interaction parameters in use, over the fluids in order.
         self.kij = _interaction_matrix(kij, len(self.fluids), self.FORM.name)
 
-    def fluid_model(self, fluids: Sequence[Component]) -> ResidualFluid:
+    def _mixing(self, fluids: Sequence[Component]) -> Mixing:
         chosen = [self.fluids.index(fluid) for fluid in fluids]
-        model = Cubic.of(self.FORM, fluids, self.kij[np.ix_(chosen, chosen)])
-        return ResidualFluid(fluids, model, second_liquid=self.second_liquid)
+        kij = Interactions.of(self.kij[np.ix_(chosen, chosen)])
+        return QuadraticMixing(self._attraction(fluids), self.FORM.covolumes(fluids), kij)
 
     def _findings(self, uses: Sequence[Use]) -> Iterator[str]:
         place = self.fluids.index

@@ -1,10 +1,10 @@
-import runpy
 from pathlib import Path
 
 import numpy as np
 import pytest
 import thermo
 from scipy.optimize import fsolve
+from support.examples import run_on_textbook_cubic
 
 EXAMPLE = str(Path(__file__).parents[2] / "examples" / "ammonia_loop.py")
 #: Of N2 + 3 H2 = 2 NH3 at 743.15 K, in bar, from the NASA polynomials in Cantera 3.2's nasa_gas,
@@ -13,7 +13,7 @@ LN_K, HF = -10.3965, -45939.7
 
 
 def test_the_loop_solved_again_with_thermo():
-    fs = runpy.run_path(EXAMPLE)["fs"]
+    fs = run_on_textbook_cubic(EXAMPLE)["fs"]
     result = fs.solve()
     names = ["hydrogen", "nitrogen", "methane", "ammonia"]
     make_up, change = np.array([742.5, 247.5, 10, 0]), np.array([-3, -1, 0, 2])

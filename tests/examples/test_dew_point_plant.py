@@ -1,14 +1,14 @@
-import runpy
 from pathlib import Path
 
 import pytest
 import thermo
+from support.examples import run_on_textbook_cubic
 
 EXAMPLE = str(Path(__file__).parents[2] / "examples" / "dew_point_plant.py")
 
 
 def test_dew_point_and_liquids_by_thermo():
-    example = runpy.run_path(EXAMPLE)
+    example = run_on_textbook_cubic(EXAMPLE)
     fs, feed = example["fs"], example["GAS"]
     result = fs.solve()
     constants, correlations = thermo.ChemicalConstantsPackage.from_IDs(list(feed))

@@ -63,7 +63,8 @@ def column(package, names):
 
 def test_a_users_peng_robinson_gives_the_built_in_ones_phases():
     names, rng = [*ALKANES, "water"], np.random.default_rng(1)
-    own, built_in = ts.CustomPackage(names, OwnPengRobinson), ts.PengRobinson(names, kij=0)
+    own = ts.CustomPackage(names, OwnPengRobinson)
+    built_in = ts.PengRobinson(names, kij=0, volume_shift=False)
     counts = set()
     for _ in range(150):
         z = rng.dirichlet(np.ones(4)).tolist()
@@ -112,7 +113,8 @@ def test_a_model_that_is_not_cubic_reaches_the_lowest_gibbs_energy():
 
 def test_a_users_model_in_a_column_and_an_optimisation():
     names, optima = ["n-butane", "n-pentane"], []
-    for package in (ts.CustomPackage(names, OwnPengRobinson), ts.PengRobinson(names, kij=0)):
+    textbook = ts.PengRobinson(names, kij=0, volume_shift=False)
+    for package in (ts.CustomPackage(names, OwnPengRobinson), textbook):
         fs = copy.deepcopy(column(package, names))
         top = fs.column.distillate.stream
         best = ts.optimize(

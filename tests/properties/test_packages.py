@@ -82,9 +82,12 @@ def test_pyomo_equations_agree_with_thermo(package, peer, T, P, amounts):
         h = sum(x_i * c.enthalpy(T) for x_i, c in pairs) + getattr(eos, f"H_dep_{root}")
         s = sum(x_i * (c.entropy(T) - 8.314462618 * np.log(x_i * P / 101325)) for x_i, c in pairs)
         fugacities = [value(state.fug_phase_comp[phase, name]) for name in NAMES]
-        assert fugacities == pytest.approx(getattr(eos, f"fugacities_{root}"), rel=1e-7)
-        assert value(state.dens_mol_phase[phase]) == pytest.approx(1 / getattr(eos, f"V_{root}"))
-        assert value(state.enth_mol_phase[phase]) == pytest.approx(h, abs=1e-3)
+        shifts = np.array(list(package.volume_shifts.values()))
+        expected = getattr(eos, f"fugacities_{root}") * np.exp(-shifts * P / (8.314462618 * T))
+        assert fugacities == pytest.approx(expected, rel=1e-7)
+        volume = getattr(eos, f"V_{root}") - shifts @ x
+        assert value(state.dens_mol_phase[phase]) == pytest.approx(1 / volume)
+        assert value(state.enth_mol_phase[phase]) == pytest.approx(h - P * shifts @ x, abs=1e-3)
         assert value(state.entr_mol_phase[phase]) == pytest.approx(
             s + getattr(eos, f"S_dep_{root}")
         )

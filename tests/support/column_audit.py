@@ -45,6 +45,7 @@ def _equilibrium(unit, T, P, x, y):
     assert liquid.Z() < 0.9 * vapor.Z(), f"{unit.tag}: one phase twice"
     assert_allclose(x * liquid.phis(), y * vapor.phis(), rtol=1e-6, atol=1e-12, err_msg=unit.tag)
     ideal = np.array([c.enthalpy(T) for c in fluids])
+    ideal -= P * np.array(list(unit.package.volume_shifts.values()))
     return x @ ideal + liquid.H_dep(), y @ ideal + vapor.H_dep()
 
 

@@ -25,8 +25,8 @@ def cubic(form, names, with_kij=False, second_liquid=True):
 
 
 def kij_of(model):
-    kij = model.model.mixing.kij
-    return (np.zeros((len(model.components),) * 2) if kij is None else kij).tolist()
+    kij = getattr(model.model, "unshifted", model.model).mixing.kij
+    return (np.zeros((len(model.components),) * 2) if kij is None else kij.constant).tolist()
 
 
 peng_robinson = partial(cubic, PENG_ROBINSON)

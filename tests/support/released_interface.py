@@ -29,9 +29,11 @@ PACKAGES = [
     *(".synthesis.batch", ".synthesis.heat", ".synthesis.hydrogen"),
     *(".flowsheets.batch_plant", ".flowsheets.fpbu", ".flowsheets.hydrogen_network"),
 ]
+_COSTED_PLANT = (TESTS.parent / "examples" / "costed_plant.py").read_text("utf-8")
 FILES = {
     "streams.csv": "name,supply (degC),target (degC),CP (kW/K)\noil,150,60,2\nfeed,20,125,2.5\n",
-    "costed_plant.py": (TESTS.parent / "examples" / "costed_plant.py").read_text("utf-8"),
+    # On the textbook's equation, which was the release's default for this pair.
+    "costed_plant.py": _COSTED_PLANT.replace('"toluene"])', '"toluene"], 0, volume_shift=False)'),
     "hydrogen.toml": (TESTS / "stored" / "format_1" / "hydrogen.toml").read_text("utf-8"),
     "batch.toml": (TESTS / "stored" / "format_1" / "batch.toml").read_text("utf-8"),
     "saved.json": (TESTS / "stored" / "format_1" / "flowsheet.json").read_text("utf-8"),

@@ -10,7 +10,7 @@ from support.unit_harness import UnitHarness, around, assert_same_streams
 
 import tearstream as ts
 
-WELL = ts.PengRobinson(["methane", "propane", "n-hexane", "n-decane", "water"])
+WELL = ts.PengRobinson(["methane", "propane", "n-hexane", "n-decane", "water"], kij=0)
 FLOWS = {"methane": 30, "propane": 10, "n-hexane": 15, "n-decane": 15, "water": 30}
 OUTLETS = ("vap_outlet", "light_outlet", "heavy_outlet")
 
@@ -71,7 +71,7 @@ class TestDecanter(UnitHarness):
     CHANGE = {"T": 340}
 
     def build(self):
-        package = ts.PengRobinson(["benzene", "toluene", "water"])
+        package = ts.PengRobinson(["benzene", "toluene", "water"], kij=0, volume_shift=False)
         return drum({"benzene": 4, "toluene": 1, "water": 5}, package, ts.Decanter, T=300)
 
     def test_water_sinks_although_the_cubic_makes_benzene_denser(self, solved):
@@ -130,7 +130,7 @@ def test_duty_gives_back_the_temperature():
 
 
 def test_a_binary_boils_at_its_heteroazeotrope_whatever_the_duty():
-    package = ts.PengRobinson(["n-hexane", "water"])
+    package = ts.PengRobinson(["n-hexane", "water"], kij=0)
     fs = drum({"n-hexane": 1, "water": 1}, package, feed=(300, 101325), duty="14 kW")
     first = fs.solve()
     fs.unit.specify(duty="25 kW")

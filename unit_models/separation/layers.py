@@ -7,7 +7,7 @@ import numpy as np
 from tearstream.properties.flash.equilibrium import Equilibrium, Phase
 
 _WATER_CAS = "7732-18-5"
-#: m3/mol. A cubic's own value is a fifth more, which would float water on benzene.
+#: m3/mol. A cubic with no volume shift gives a fifth more, which would float water on benzene.
 _WATER_VOLUME = 18.07e-6
 #: The ln of an activity coefficient above which a component could make a liquid of its own.
 _INSOLUBLE = 2.0
@@ -27,6 +27,11 @@ class Sorter:
         self._is_water = np.array([fluid.cas == _WATER_CAS for fluid in fluids])
         self._is_key = None if key is None else np.array([fluid.name == key for fluid in fluids])
         self._pure = np.eye(len(fluids))
+        self._swollen_water = [
+            j
+            for j in np.flatnonzero(self._is_water)
+            if model.phase(298.15, 1e5, self._pure[j], "liquid").v > 1.1 * _WATER_VOLUME
+        ]
 
     def sort(self) -> Layers:
         """Of a state with no more than two liquids."""
@@ -61,7 +66,7 @@ class Sorter:
 
     def _density(self, x: np.ndarray) -> float:
         volume = self._liquid(x).v
-        for j in np.flatnonzero(self._is_water):
+        for j in self._swollen_water:
             water = self._liquid(self._pure[j])
             if water.is_liquid and water.v > _WATER_VOLUME:
                 volume -= x[j] * (water.v - _WATER_VOLUME)
