@@ -1,4 +1,4 @@
-"""An ideal gas over liquids with activity coefficients and dissolved gases: y P = x gamma Psat."""
+"""A vapour over liquids with activity coefficients and dissolved gases: y phi P = x gamma f."""
 
 from collections.abc import Sequence
 from functools import cached_property, lru_cache, partial
@@ -6,71 +6,146 @@ from functools import cached_property, lru_cache, partial
 import casadi as ca
 import numpy as np
 
-from tearstream.core.quantities import ATMOSPHERE
 from tearstream.core.quantities import GAS_CONSTANT as R
 from tearstream.properties.components.component import Component
 from tearstream.properties.flash.kernels import PhaseEquations
 from tearstream.properties.flash.model import PhaseModel
 from tearstream.properties.models.excess import ExcessModel
+from tearstream.properties.models.liquid_heat import caloric_gibbs, liquid_heat
 from tearstream.properties.models.phase_formula import PhaseFormula
-from tearstream.properties.models.pure_liquid import pure_liquid
-from tearstream.properties.models.tracing import Symbol, derivative, hoisted, per_mole
+from tearstream.properties.models.pure_liquid import compression, held_within, pure_liquid
+from tearstream.properties.models.tracing import (
+    Expression,
+    Symbol,
+    Vector,
+    derivative,
+    hoisted,
+    node_of,
+    per_mole,
+    symbols,
+)
+from tearstream.properties.models.vapor import IDEAL_GAS, Vapor
 
 
 class ActivityModel(PhaseModel):
-    """Every property of the liquids follows from `solution`. With none, the liquid is ideal."""
+    """The liquids mix as `solution` says, or else ideally. `gases` are positions of solutes."""
 
     def __init__(
         self,
         components: Sequence[Component],
         solution: ExcessModel | None = None,
         *,
+        vapor: Vapor = IDEAL_GAS,
+        gases: tuple[int, ...] = (),
         second_liquid: bool = True,
     ) -> None:
         super().__init__(components, second_liquid=second_liquid)
-        self.solution = solution
+        self.solution, self.vapor, self.gases = solution, vapor, gases
+
+    def ln_gamma(self, T: float, x: Sequence[float]) -> np.ndarray:
+        return np.array(self._derived.ln_gamma(T, x).elements())
 
     def _equations(self) -> tuple[PhaseEquations, np.ndarray]:
-        return _liquid(self.components, self.solution).equations, np.zeros(1)
+        return self._derived.equations, np.zeros(1)
 
     def _formulas(self) -> tuple[PhaseFormula, PhaseFormula]:
-        return _liquid(self.components, self.solution).formulas
+        return self._derived.formulas
+
+    @property
+    def _derived(self) -> "_Phases":
+        return _phases(self.components, self.solution, self.vapor, self.gases)
 
 
-class _Liquid:
-    def __init__(self, components: tuple[Component, ...], solution: ExcessModel | None) -> None:
+class _Phases:
+    """`liquid` and `gas` are each ln phi, and h, s and v, at the mole fractions x."""
+
+    def __init__(
+        self,
+        components: tuple[Component, ...],
+        solution: ExcessModel | None,
+        vapor: Vapor,
+        gases: tuple[int, ...],
+    ) -> None:
+        self.components, self.vapor, self.gases = components, vapor, gases
         x, T, P = ca.SX.sym("x", len(components)), ca.SX.sym("T"), ca.SX.sym("P")
-        table = ca.horzcat(*(pure_liquid(component)(T) for component in components))
-        ln_Psat, pure_h, volumes = ca.horzsplit(table.T)
+        self.x, self.T, self.P = x, T, P
+        self.ln_Psat, self.volumes = self._columns([pure_liquid(c)(T) for c in components])
         energy = partial(solution.excess_gibbs, Symbol(T)) if solution else lambda _: 0.0
-        excess, self.ln_phi = per_mole(energy, x, less=ca.log(P) - ln_Psat)
-        self.components, self.x, self.T, self.P, self.v = components, x, T, P, ca.dot(x, volumes)
-        h = ca.dot(x, pure_h) - R * T**2 * derivative(excess, T)
-        self.s = h / T - R * (excess + ca.dot(x, ln_Psat - ca.log(P)))
-        # Compression counts in the enthalpy, so that a pump's work does not turn into heat.
-        self.h = h + self.v * (P - ATMOSPHERE)
+        #: ln K under an ideal gas.
+        self.excess, self.ln_K = per_mole(energy, x, less=ca.log(P) - self.ln_Psat)
+        self.liquid, self.gas = self._liquid(), self._gas()
+
+    def _liquid(self) -> tuple[ca.SX, ca.SX]:
+        x, T, P, ln_Psat = self.x, self.T, self.P, self.ln_Psat
+        squeeze = ca.vertcat(*(compression(c)(T, P) for c in self.components)) / (R * T)
+        shifts = symbols(ca.vertcat(*(_standard_shift(c, self.vapor)(T) for c in self.components)))
+        ln_phi = self.ln_K + per_mole(lambda n: self._undissolved(n) @ shifts, x)[1]
+        if self.vapor.kind != "ideal":
+            ln_phi += squeeze  # Poynting's factor
+
+        ln_f, pure_h = self._columns([liquid_heat(c, self.vapor)(T) for c in self.components])
+        own = ca.vertcat(*(self._share(k) for k in range(len(self.components))))
+        rest = self.excess + ca.dot(x, squeeze) + ca.dot(x * (1 - own), ln_Psat)
+        h = ca.dot(x * own, pure_h) - R * T**2 * derivative(rest, T)
+        s = h / T - R * (rest + ca.dot(x * own, ln_f) - ca.log(P))
+        return ln_phi, ca.vertcat(h, s, ca.dot(x, self.volumes))
+
+    def _share(self, position: int) -> ca.SX:
+        return node_of(self._liquefied(symbols(self.x), 1.0) if position in self.gases else 1.0)
+
+    def _undissolved(self, n: Vector) -> Vector:
+        share = self._liquefied(n, n.sum())
+        return np.array([n[k] * share if k in self.gases else n[k] for k in range(len(n))])
+
+    def _liquefied(self, n: Vector, total: Expression) -> Expression:
+        """How far the gases are a liquid of their own, as in `GasSolution`, and not solutes.
+
+        A solute's fugacity and heat follow its Henry's constant, and not its pure liquid.
+        """
+        S = sum(n[k] for k in range(len(n)) if k not in self.gases) / total
+        return 1 - S / (1 - S * (1 - S))
+
+    def _gas(self) -> tuple[ca.SX, ca.SX]:
+        x, T, P = self.x, self.T, self.P
+        conditions = self.components, Symbol(T), Symbol(P)
+        energy, ln_phi = per_mole(partial(self.vapor.gibbs, *conditions), x)
+        caloric, _ = per_mole(partial(caloric_gibbs, self.vapor, *conditions), x)
+        h, v = -R * T**2 * derivative(caloric, T), R * T * (1 / P + derivative(energy, P))
+        return ln_phi, ca.vertcat(h, h / T - R * caloric, v)
+
+    @staticmethod
+    def _columns(rows: list[ca.SX]) -> list[ca.SX]:
+        return list(ca.horzsplit(ca.horzcat(*rows).T))
+
+    @cached_property
+    def ln_gamma(self) -> ca.Function:
+        ln_gamma = ca.substitute(self.ln_K, self.P, ca.SX(1)) - self.ln_Psat
+        return ca.Function("ln_gamma", [self.T, self.x], [ln_gamma])
 
     @cached_property
     def formulas(self) -> tuple[PhaseFormula, PhaseFormula]:
         x, T, P = self.x, self.T, self.P
-        vapor = PhaseFormula(x, T, P, ca.SX.zeros(x.numel()), ca.vertcat(0, 0, R * T / P))
-        return vapor, PhaseFormula(x, T, P, self.ln_phi, ca.vertcat(self.h, self.s, self.v))
+        return PhaseFormula(x, T, P, *self.gas), PhaseFormula(x, T, P, *self.liquid)
 
     @cached_property
     def equations(self) -> PhaseEquations:
         x, T, P, count = self.x, self.T, self.P, len(self.components)
         numbers, root, Z, is_liquid = map(ca.SX.sym, ("numbers", "root", "Z", "is_liquid"))
+        (liquid_ln_phi, liquid), (gas_ln_phi, gas) = self.liquid, self.gas
 
         def function(name: str, inputs: list[ca.SX], outputs: list[ca.SX]) -> ca.Function:
             return ca.Function(name, inputs, outputs, {"cse": True})
 
         # Packing has only to put the liquids in order, and to tell them from the vapour.
         masses = ca.DM([component.molar_mass for component in self.components])
-        traits = ca.vertcat(P * self.v / (R * T), 0.3 + ca.dot(x, masses) / self.v / 2000, 1, 1)
-        liquid, names, values = hoisted(ca.vertcat(self.ln_phi, traits), ca.vertcat(T, P))
-        both = ca.if_else(root < 0, liquid, ca.DM([*[0] * count, 1, 0.01, 0, 0]))
-        estimate = ca.substitute(self.ln_phi, x, ca.SX(self._typical_liquid()))
-        prepared, departure = ca.vertcat(names, T, P), [is_liquid * self.h, is_liquid * self.s]
+        packing = 0.3 + ca.dot(x, masses) / liquid[2] / 2000
+        as_liquid = ca.vertcat(liquid_ln_phi, liquid[2] * (P / (R * T)), packing, 1, 1)
+        as_gas = ca.vertcat(gas_ln_phi, gas[2] * (P / (R * T)), 0.01, 0, 0)
+        either, names, values = hoisted(ca.vertcat(as_liquid, as_gas), ca.vertcat(T, P))
+        both = ca.if_else(root < 0, either[: count + 4], either[count + 4 :])
+        estimate = ca.substitute(self.ln_K, x, ca.SX(self._typical_liquid()))
+        departure = ca.vertsplit(ca.if_else(is_liquid, liquid[:2], gas[:2]))
+        prepared = ca.vertcat(names, T, P)
         return PhaseEquations(
             function("conditions", [T, P, numbers], [ca.vertcat(values, T, P), estimate]),
             function("phase", [x, prepared, numbers, root], [both[:count], both[count:]]),
@@ -82,4 +157,19 @@ class _Liquid:
         return shares / ca.sum1(shares)
 
 
-_liquid = lru_cache(maxsize=256)(_Liquid)
+_phases = lru_cache(maxsize=256)(_Phases)
+
+
+@lru_cache(maxsize=1024)
+def _standard_shift(component: Component, vapor: Vapor) -> ca.Function:
+    """T -> ln (f / Psat) of the pure liquid, such that it boils at its vapour pressure."""
+    T = ca.SX.sym("T")
+    shift = ca.SX(0)
+    if component.condensable:
+        held = held_within(T, 0.1 * component.Tc, 0.98 * component.Tc)
+        held = ca.SX(T) if vapor.kind == "ideal" else held
+        P = ca.exp(pure_liquid(component)(held)[0])
+        shift = node_of(vapor.gibbs([component], Symbol(held), Symbol(P), np.ones(1)))
+        if vapor.kind != "ideal":
+            shift -= compression(component)(held, P) / (R * held)
+    return ca.Function("shift", [T], [shift], {"cse": True})

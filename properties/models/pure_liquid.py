@@ -1,4 +1,4 @@
-"""A pure liquid beside an ideal gas: vapour pressure, enthalpy and volume at every temperature."""
+"""A pure liquid's vapour pressure and volume at every temperature."""
 
 import math
 import warnings
@@ -6,20 +6,23 @@ from functools import lru_cache
 from typing import Any
 
 import casadi as ca
+import numpy as np
 
 from tearstream.core.errors import InputError
 from tearstream.core.quantities import GAS_CONSTANT as R
-from tearstream.core.quantities import REFERENCE_TEMPERATURE
+from tearstream.core.quantities import ATMOSPHERE
 from tearstream.properties.components.component import Component
 from tearstream.properties.components.databank import liquid_record
+from tearstream.properties.models.liquid_data import ambient_density, measured_vapor_pressures
 from tearstream.properties.models.symbolic import Formula
 from tearstream.properties.models.tracing import derivative
 
 #: The vapour pressure, in Pa, of a gas that does not condense: 1e-10 of it dissolves for each bar.
 _INSOLUBLE = 1e15
-#: Correlations are followed between these shares of Tc. Nearer Tc the slope of a vapour pressure
-#: no longer gives the heat of vaporisation, so the upper one holds only if that heat is given.
-_COLDEST, _HOTTEST, _HOTTEST_WITH_HEAT = 0.3, 0.85, 0.99
+#: Correlations are followed between these shares of Tc. Those of a user who gives the liquid's heat
+#: are followed further.
+_COLDEST, _HOTTEST, _HOTTEST_VOLUME, _HOTTEST_WITH_HEAT = 0.3, 0.85, 0.9, 0.99
+_WAGNER_POWERS = (1, 1.5, 2.5, 5)
 #: Beyond these temperatures, in K, activity coefficients stay as they are.
 LIQUID_RANGE = (150.0, 750.0)
 _SHARPNESS = 40.5  # not whole, or CasADi would multiply the power out
@@ -39,28 +42,42 @@ def extended(ln_P: ca.SX, symbol: ca.SX, T: ca.SX, held: ca.SX) -> ca.SX:
 
 @lru_cache(maxsize=1024)
 def pure_liquid(component: Component) -> ca.Function:
-    """T -> (ln of the vapour pressure in Pa, enthalpy less the ideal gas's, molar volume)."""
+    """T -> (ln of the vapour pressure in Pa, molar volume)."""
     T, u = ca.SX.sym("T"), ca.SX.sym("u")
     if not component.condensable:
         volume = _rackett(component, 0.7 * component.Tc)
-        return ca.Function("gas", [T], [ca.SX(ca.DM([math.log(_INSOLUBLE), 0.0, volume]))])
-    own, stored = component.liquid, _stored(component)
-    Tc = min([component.Tc, *(entry["Tc"] for entry in stored.values())])
+        return ca.Function("gas", [T], [ca.SX(ca.DM([math.log(_INSOLUBLE), volume]))])
+    own, stored, Tc = component.liquid, _stored(component), _lowest_Tc(component)
     has_heat = own.cp is not None or callable(own.heat_of_vaporization)
     held = held_within(T, _COLDEST * Tc, (_HOTTEST_WITH_HEAT if has_heat else _HOTTEST) * Tc)
     ln_P = extended(_ln_vapor_pressure(component, stored.get("vapor_pressure"), u), u, T, held)
+    if callable(own.heat_of_vaporization):
+        given_heat(component, T)  # refuses a bad function now
+    volume = ca.SX(_volume(component, stored.get("density"), u))
+    volume = ca.substitute(volume, u, held_within(T, _COLDEST * Tc, _HOTTEST_VOLUME * Tc))
+    return ca.Function("liquid", [T], [ca.vertcat(ln_P, volume)], {"cse": True})
 
-    heat, given = R * T**2 * derivative(ln_P, T), own.heat_of_vaporization
-    ambient = float(ca.evalf(ca.substitute(heat, T, ca.SX(REFERENCE_TEMPERATURE))))
-    if callable(given):
-        heat = ca.substitute(_trace(component, "heat_of_vaporization", given, u), u, held)
-    elif own.cp is not None:
-        liquid = component.Hf - (given or ambient) - own.cp.integral(REFERENCE_TEMPERATURE)
-        heat = component.enthalpy(T, ca) - liquid - own.cp.integral(T, ca)
-    elif given is not None:
-        heat *= given / ambient
-    volume = ca.substitute(ca.SX(_volume(component, stored.get("density"), u)), u, held)
-    return ca.Function("liquid", [T], [ca.vertcat(ln_P, -heat, volume)], {"cse": True})
+
+@lru_cache(maxsize=1024)
+def compression(component: Component) -> ca.Function:
+    """(T, P) -> the liquid's Gibbs energy less that at 1 atm, in J/mol.
+
+    Thermal expansion fades out at pressures where it would leave no heat capacity near Tc.
+    """
+    T, P = ca.SX.sym("T"), ca.SX.sym("P")
+    volume, cold = (pure_liquid(component)(at)[1] for at in (T, 0.55 * component.Tc))
+    highest = component.Pc * component.cp(0.8 * component.Tc) / (2 * R)
+    rise = P - ATMOSPHERE
+    energy = rise * (cold + (volume - cold) * (1 + (rise / highest) ** 4) ** -0.25)
+    return ca.Function("compression", [T, P], [energy])
+
+
+def given_heat(component: Component, T: ca.SX) -> tuple[ca.SX, ca.SX]:
+    """The user's heat of vaporisation as a function, and the temperature that it is taken at."""
+    u, Tc = ca.SX.sym("u"), _lowest_Tc(component)
+    held = held_within(T, _COLDEST * Tc, _HOTTEST_WITH_HEAT * Tc)
+    heat = _trace(component, "heat_of_vaporization", component.liquid.heat_of_vaporization, u)
+    return ca.substitute(heat, u, held), held
 
 
 def traced_logarithm(component: Component, name: str, function: Any, T: ca.SX) -> ca.SX:
@@ -74,11 +91,56 @@ def has_estimated_vapor_pressure(component: Component) -> bool:
     return component.condensable and not known
 
 
+@lru_cache(maxsize=1024)
 def _stored(component: Component) -> dict[str, Any]:
     """The stored correlations that the user's own do not replace."""
     wanted = [key for key in ("vapor_pressure", "density") if not getattr(component.liquid, key)]
     record = liquid_record(component.cas) if component.cas and wanted else {}
-    return {key: record[key] for key in wanted if key in record}
+    stored = {key: record[key] for key in wanted if key in record}
+    is_wanted = component.cas and "vapor_pressure" in wanted and "vapor_pressure" not in stored
+    if is_wanted and (curve := _wagner_through_measurements(component)):
+        stored["vapor_pressure"] = curve
+    return stored
+
+
+def _lowest_Tc(component: Component) -> float:
+    return float(min([component.Tc, *(entry["Tc"] for entry in _stored(component).values())]))
+
+
+def _wagner_through_measurements(component: Component) -> dict[str, Any] | None:
+    """Corresponding states, bent to pass through a correlation that has a short range."""
+    Tc, estimate = component.Tc, np.r_[math.log(component.Pc), _ambrose_walton(component.omega)]
+
+    def terms(T: np.ndarray) -> np.ndarray:
+        return np.c_[np.ones(len(T)), Tc / T[:, None] * (1 - T[:, None] / Tc) ** _WAGNER_POWERS]
+
+    leeway = np.array([0.3 if {"Tc", "Pc"} & set(component.estimated) else 0.05, 1, 0.5, 1, 1.5])
+    for curve in measured_vapor_pressures(component.cas):
+        T, P, error = np.array(curve).T
+        T, P, error = (column[(T < Tc) & (P > 1e-3)] for column in (T, P, error))
+        if len(T) < 2:
+            continue
+        matrix = np.r_[terms(T) / error[:, None], np.diag(1 / leeway)]
+        wanted = np.r_[np.log(P) / error, estimate / leeway]
+        constants = np.linalg.lstsq(matrix, wanted)[0]
+        # A misprinted or mislabelled row bends the curve too far, or misses the boiling point.
+        at_Tb = (terms(np.array([component.Tb])) @ constants).item() - math.log(ATMOSPHERE)
+        boils = "Tb" in component.estimated or abs(at_Tb) < 0.1
+        rises = (np.diff(terms(Tc * np.linspace(_COLDEST, 1, 30)) @ constants) > 0).all()
+        if boils and rises and np.abs(matrix @ constants - wanted).max() < 4:
+            Pc = math.exp(constants[0])
+            return {"form": "Wagner", "Tc": Tc, "constants": [Pc, *constants[1:].tolist()]}
+    return None
+
+
+def _ambrose_walton(omega: float) -> list[float]:
+    """Wagner's constants by corresponding states."""
+    return [
+        -5.97616 - 5.03365 * omega - 0.64771 * omega**2,
+        1.29874 + 1.11505 * omega + 2.41539 * omega**2,
+        -0.60394 - 5.41217 * omega - 4.26979 * omega**2,
+        -1.06841 - 7.46628 * omega + 3.25259 * omega**2,
+    ]
 
 
 def _ln_vapor_pressure(component: Component, stored: Any, T: ca.SX) -> ca.SX:
@@ -89,15 +151,9 @@ def _ln_vapor_pressure(component: Component, stored: Any, T: ca.SX) -> ca.SX:
         return a + b / T + c * ca.log(T) + d * T**e
     if stored:
         Tc, (Pc, *constants) = stored["Tc"], stored["constants"]
-    else:  # Ambrose and Walton's corresponding states, which has the same form
-        Tc, Pc, w = component.Tc, component.Pc, component.omega
-        constants = [
-            -5.97616 - 5.03365 * w - 0.64771 * w**2,
-            1.29874 + 1.11505 * w + 2.41539 * w**2,
-            -0.60394 - 5.41217 * w - 4.26979 * w**2,
-            -1.06841 - 7.46628 * w + 3.25259 * w**2,
-        ]
-    terms = zip(constants, (1, 1.5, 2.5, 5), strict=True)
+    else:
+        Tc, Pc, constants = component.Tc, component.Pc, _ambrose_walton(component.omega)
+    terms = zip(constants, _WAGNER_POWERS, strict=True)
     return math.log(Pc) + Tc / T * sum(c * (1 - T / Tc) ** power for c, power in terms)
 
 
@@ -107,7 +163,9 @@ def _volume(component: Component, stored: Any, T: ca.SX) -> Any:
         density = _trace(component, "liquid_density", own, T) if callable(own) else own
         return component.molar_mass / density
     if not stored:
-        return _rackett(component, T)
+        measured = component.cas and component.Tc > 350 and ambient_density(component.cas)
+        scale = component.molar_mass / measured / _rackett(component, 293.15) if measured else 1.0
+        return _rackett(component, T) * (scale if 0.6 < scale < 1.6 else 1.0)
     distance = 1 - T / stored["Tc"]
     if stored["form"] == "DIPPR 105":
         a, b, d = stored["constants"]

@@ -1,4 +1,4 @@
-"""What the packages with activity coefficients share: an ideal vapour, and Henry's law."""
+"""What the packages with activity coefficients share: the vapour, and Henry's law."""
 
 from collections.abc import Collection, Iterator, Sequence
 from itertools import product
@@ -10,7 +10,7 @@ import numpy as np
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError
 from tearstream.core.quantities import Quantity
-from tearstream.properties.components.component import Component
+from tearstream.properties.components.component import Component, Solid
 from tearstream.properties.flash.model import PhaseModel
 from tearstream.properties.models.activity import ActivityModel
 from tearstream.properties.models.excess import ExcessModel
@@ -20,7 +20,7 @@ from tearstream.properties.models.henry import (
     is_light_gas,
     stored_henry,
 )
-from tearstream.properties.models.pure_liquid import pure_liquid
+from tearstream.properties.models.vapor import Vapor
 from tearstream.properties.packages.advice import Use, ideal_gas_findings
 from tearstream.properties.packages.ideal import Ideal
 from tearstream.properties.parameters.pairs import read_pairs
@@ -28,6 +28,22 @@ from tearstream.properties.parameters.pairs import read_pairs
 
 class ActivityPackage(Ideal):
     """A subclass calls `_sort_fluids`, and gives the model of the solvents in `_solvent`."""
+
+    def __init__(
+        self,
+        components: Sequence[str | Component | Solid],
+        *,
+        second_liquid: bool = True,
+        vapor: str = "ideal",
+        dimers: bool = True,
+    ) -> None:
+        where = type(self).__name__
+        if not isinstance(vapor, str) or vapor not in ("ideal", "SRK"):
+            raise InputError(f"{where}: vapor is {vapor!r}. Give 'ideal' or 'SRK'.")
+        if not isinstance(dimers, bool | np.bool_):
+            raise InputError(f"{where}: dimers is {dimers!r}. Give True or False.")
+        super().__init__(components, second_liquid=second_liquid)
+        self._vapor = Vapor(vapor, bool(dimers), real_heat=True)
 
     def fluid_model(self, fluids: Sequence[Component]) -> PhaseModel:
         positions = tuple(k for k, fluid in enumerate(fluids) if fluid in self._solvents)
@@ -38,9 +54,12 @@ class ActivityPackage(Ideal):
             if gas in fluids and liquid in fluids
         )
         solution = GasSolution(tuple(fluids), solvent, positions, constants)
-        is_ideal = not (solvent or constants)
         return ActivityModel(
-            fluids, None if is_ideal else solution, second_liquid=self.second_liquid
+            fluids,
+            solution if solvent or constants else None,
+            vapor=self._vapor,
+            gases=tuple(k for k in range(len(fluids)) if k not in positions),
+            second_liquid=self.second_liquid,
         )
 
     def activity_coefficients(self, *, T: Quantity, x: Any = None) -> dict[str, float]:
@@ -48,9 +67,8 @@ class ActivityPackage(Ideal):
         kelvin = q.to_si(T, q.TEMPERATURE, "activity_coefficients: T")
         names = self._fluid_names
         fractions = self._composition(x, names, "activity_coefficients: x")
-        ln_phi = self.mixture(names).model.phase(kelvin, 1.0, fractions, "liquid").ln_phi
-        ln_Psat = [float(pure_liquid(fluid)(kelvin)[0]) for fluid in self.fluids]
-        return dict(zip(names, np.exp(ln_phi - ln_Psat).tolist(), strict=True))
+        ln_gamma = self.mixture(names).model.ln_gamma(kelvin, fractions)
+        return dict(zip(names, np.exp(ln_gamma).tolist(), strict=True))
 
     def _findings(self, uses: Sequence[Use]) -> Iterator[str]:
         return ideal_gas_findings(uses, self.sources)

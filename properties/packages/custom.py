@@ -25,9 +25,9 @@ class CustomPackage(ActivityPackage):
     """A package on your own model, which is a subclass of `ResidualModel` or of `ExcessModel`.
 
     `model` is called with a tuple of `Component`s, once for each set of fluids that a stream can
-    hold, so it can also be a function that returns such a model. A liquid model stands under an
-    ideal gas and is given no light gases, which follow Henry's law; `henry` and `second_liquid`
-    are as for `NRTL`.
+    hold, so it can also be a function that returns such a model. A liquid model stands under a
+    vapour and is given no light gases, which follow Henry's law; `henry`, `second_liquid`, `vapor`
+    and `dimers` are as for `NRTL`.
     """
 
     def __init__(
@@ -37,8 +37,10 @@ class CustomPackage(ActivityPackage):
         henry: Mapping[tuple[str, str], Any] | None = None,
         *,
         second_liquid: bool = True,
+        vapor: str = "ideal",
+        dimers: bool = True,
     ) -> None:
-        super().__init__(components, second_liquid=second_liquid)
+        super().__init__(components, second_liquid=second_liquid, vapor=vapor, dimers=dimers)
         if isinstance(model, ResidualModel | ExcessModel) or not callable(model):
             raise InputError(f"CustomPackage: the model {model!r} is not a class. {_EXAMPLE}")
         self._make = (model,)  # in a tuple, so that Pyomo leaves it alone
@@ -48,6 +50,10 @@ class CustomPackage(ActivityPackage):
         if self._is_equation_of_state:
             if henry is not None:
                 raise InputError("CustomPackage: an equation of state takes no henry. Omit it.")
+            if vapor != "ideal" or not dimers:
+                raise InputError(
+                    "CustomPackage: an equation of state is its own vapour. Omit vapor and dimers."
+                )
             self.sources = {}
         self.mixture(self._fluid_names).model.formulas  # noqa: B018 (a bad model is refused now)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from tearstream.properties.components.component import Component, Solid
 from tearstream.properties.flash.model import PhaseModel
 from tearstream.properties.models.activity import ActivityModel
+from tearstream.properties.models.henry import is_light_gas
 from tearstream.properties.models.pure_liquid import pure_liquid
 from tearstream.properties.packages.advice import (
     LOW_PRESSURE,
@@ -34,7 +35,8 @@ class Ideal(PropertyPackage):
             pure_liquid(fluid)  # refuses a bad correlation now, not in the middle of a solve
 
     def fluid_model(self, fluids: Sequence[Component]) -> PhaseModel:
-        return ActivityModel(fluids, second_liquid=self.second_liquid)
+        gases = tuple(k for k, fluid in enumerate(fluids) if is_light_gas(fluid))
+        return ActivityModel(fluids, gases=gases, second_liquid=self.second_liquid)
 
     def _findings(self, uses: Sequence[Use]) -> Iterator[str]:
         if pairs := list(filter(is_far_from_ideal, liquid_pairs(uses))):

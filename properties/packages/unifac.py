@@ -11,10 +11,10 @@ from tearstream.properties.packages.activity_package import ActivityPackage
 
 
 class UNIFAC(ActivityPackage):
-    """Original UNIFAC under an ideal gas: a prediction for polar mixtures that have no data.
+    """Original UNIFAC: a prediction for polar mixtures that have no data.
 
-    A compound whose groups are not stored needs `Component(groups=...)`. `henry` and
-    `second_liquid` are as for `NRTL`.
+    A compound whose groups are not stored needs `Component(groups=...)`. `henry`,
+    `second_liquid`, `vapor` and `dimers` are as for `NRTL`.
 
     >>> unifac = UNIFAC(["acetone", "pentane"])
     >>> round(unifac.activity_coefficients(T=307, x=[0.047, 0.953])["acetone"], 2)
@@ -30,8 +30,10 @@ class UNIFAC(ActivityPackage):
         henry: Mapping[tuple[str, str], Any] | None = None,
         *,
         second_liquid: bool = True,
+        vapor: str = "ideal",
+        dimers: bool = True,
     ) -> None:
-        super().__init__(components, second_liquid=second_liquid)
+        super().__init__(components, second_liquid=second_liquid, vapor=vapor, dimers=dimers)
         self._sort_fluids(henry)
         if len(self._solvents) > 1 and (gap := unifac_gap(self._solvents, self._TABLE)):
             raise InputError(

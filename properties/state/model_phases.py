@@ -133,7 +133,7 @@ class ModelPhases(PhaseSet):
             return self._formulas[slot].Z_at(x, T, P, self._unknowns[slot][0].value)
         if not (np.isfinite([T, P, *x]).all() and min(T, P, x.max()) > 0):
             return np.nan
-        return float(self.model.phase(T, P, x.clip(0), "liquid").Z) if slot else 1.0
+        return float(self.model.phase(T, P, x.clip(0), "liquid" if slot else "vapor").Z)
 
 
 def _dilute_gas(_block: Any, unknown: int) -> float:

@@ -129,7 +129,7 @@ def test_own_henry_constant(constant):
 
 
 @pytest.mark.parametrize("kind", [ts.NRTL, ts.UNIFAC])
-def test_fugacities_and_enthalpy_derive_from_one_gibbs_energy(kind):
+def test_fugacities_derive_from_one_gibbs_energy(kind):
     package = kind(["CO2", "water", "N2", "ethanol", "toluene"])
     model, rng = package.mixture(package.names).model, np.random.default_rng(3)
 
@@ -138,11 +138,20 @@ def test_fugacities_and_enthalpy_derive_from_one_gibbs_energy(kind):
 
     for _ in range(10):
         x, T = rng.dirichlet(np.ones(5)), rng.uniform(280, 400)
-        liquid, gas = (model.phase(T, 101325, x, root) for root in ("liquid", "vapor"))
+        liquid = model.phase(T, 101325, x, "liquid")
         slopes = [(gibbs(x + e, T) - gibbs(x - e, T)) / 2e-6 for e in 1e-6 * np.eye(5)]
         assert liquid.ln_phi == pytest.approx(slopes, abs=1e-6)
-        heat = -R * T**2 * (gibbs(x, T + 1e-3) - gibbs(x, T - 1e-3)) / 2e-3
-        assert liquid.h - gas.h == pytest.approx(heat, rel=1e-6)
+
+
+@pytest.mark.parametrize("kind", [ts.NRTL, ts.Ideal])
+@pytest.mark.parametrize("pair", [("CO2", "water"), ("N2", "toluene")])
+def test_a_gas_dissolves_with_the_heat_that_its_solubility_implies(kind, pair):
+    package, T, trace = kind(pair), 320.0, 1e-7
+    model = package.mixture(package.names).model
+    pure, dilute = (model.phase(T, 101325, [x, 1 - x], "liquid").h for x in (0, trace))
+    heat = pure + (dilute - pure) / trace - package.fluids[0].enthalpy(T)
+    hot, cold = (model.phase(T + dT, 101325, [0, 1], "liquid").ln_phi[0] for dT in (1e-3, -1e-3))
+    assert heat == pytest.approx(-R * T**2 * (hot - cold) / 2e-3, rel=1e-5)
 
 
 @pytest.mark.parametrize(
