@@ -32,6 +32,7 @@ _KINDS = {
     "Pc": q.PRESSURE,
     "omega": replace(q.NUMBER, example="0.25", low=-0.5, high=3.0),
     "Tb": q.TEMPERATURE,
+    "Tm": q.TEMPERATURE,
     "Hf": q.MOLAR_ENERGY,
     "S0": q.MOLAR_ENTROPY,
 }
@@ -45,7 +46,8 @@ class Component:
 
     `Hf` and `S0` are of the ideal gas at 298.15 K and 1 atm. `cp` is the ideal-gas heat capacity:
     coefficients of powers of T in J/(mol K), or a `HeatCapacity`. `molar_mass` is for a lump that
-    has no formula. `estimated` names the given constants that are themselves estimates.
+    has no formula. `Tm` is the melting point.
+    `estimated` names the given constants that are themselves estimates.
     Nothing is looked up if formula, Tc, Pc, omega, Tb, Hf and cp are all given.
 
     The rest is for `Ideal`, `NRTL` and `UNIFAC`; a cubic needs none of it. `vapor_pressure` (Pa),
@@ -77,6 +79,10 @@ class Component:
     condensable: bool
     groups: tuple[tuple[str, float], ...]
     _atoms: tuple[tuple[str, float], ...] = field(default=())
+    #: The melting point, or None if no measurement is known.
+    Tm: float | None = None
+    #: What a result that holds this component warns of.
+    _cautions: tuple[str, ...] = field(default=(), compare=False)
 
     def __init__(
         self,
@@ -99,9 +105,10 @@ class Component:
         liquid_density: Correlation | Quantity = None,
         condensable: bool = True,
         groups: Mapping[str, float] | None = None,
+        Tm: Quantity = None,
     ) -> None:
         where = f"component {check_name(name)!r}"
-        typed = {"Tc": Tc, "Pc": Pc, "omega": omega, "Tb": Tb, "Hf": Hf, "S0": S0}
+        typed = {"Tc": Tc, "Pc": Pc, "omega": omega, "Tb": Tb, "Tm": Tm, "Hf": Hf, "S0": S0}
         values: dict[str, Any] = {
             key: to_si(value, _KINDS[key], f"{where}: {key}")
             for key, value in typed.items()
@@ -123,7 +130,7 @@ class Component:
         flagged = _estimated_names(estimated, where)
         elements = None if formula is None else _elements(formula, where)
 
-        unmatched = ""
+        unmatched, cautions = "", []
         if elements is None or not {*_REQUIRED, "Tb", "Hf"} <= set(values):
             try:
                 record = _matching_record(cas or name, elements, molar_mass)
@@ -133,6 +140,7 @@ class Component:
                 unmatched = str(error)
             else:
                 cas, elements = record["cas"], elements or parse_formula(record["formula"])
+                cautions = record["cautions"]
                 flagged |= set(record["estimated"]) - set(values)
                 values = {key: record[key] for key in _CONSTANTS if key in record} | values
         if elements is None and molar_mass is None:
@@ -145,9 +153,9 @@ class Component:
 
         estimates = estimate_missing(values, elements)
         values |= estimates
-        _check_constants(values, set(estimates), where, unmatched)
+        _check_constants(values, set(estimates), where, " ".join([unmatched, *cautions]).strip())
         self.__dict__.update(
-            {"Hf": 0.0, "S0": None, **values},
+            {"Hf": 0.0, "S0": None, "Tm": None, **values},
             name=name,
             cas=cas,
             molar_mass=mass_of(elements),
@@ -157,6 +165,7 @@ class Component:
             condensable=condensable,
             groups=read_groups(where, groups),
             _atoms=tuple(sorted(elements.items())),
+            _cautions=tuple(cautions),
         )
 
     def __repr__(self) -> str:
@@ -166,6 +175,15 @@ class Component:
     def elements(self) -> Mapping[str, float]:
         """Mol of each element per mol."""
         return dict(self._atoms)
+
+    @property
+    def formula(self) -> str | None:
+        """With carbon and hydrogen first, or None for a lump."""
+        if LUMP in self.elements:
+            return None
+        first = ("C", "H") if "C" in self.elements else ()
+        atoms = sorted(self._atoms, key=lambda atom: (atom[0] not in first, atom[0]))
+        return "".join(symbol + ("" if n == 1 else f"{n:.6g}") for symbol, n in atoms)
 
     @property
     def cp_range(self) -> tuple[float, float] | None:

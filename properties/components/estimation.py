@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tearstream.core.quantities import ATMOSPHERE
+from tearstream.core.quantities import ATMOSPHERE, GAS_CONSTANT
 from tearstream.properties.components.elements import LUMP, mass_of
 from tearstream.properties.components.heat_capacity import WilhoitCp, fit_heat_capacity
 
@@ -41,22 +41,35 @@ def estimate_missing(known: Mapping[str, Any], elements: Mapping[str, float]) ->
         if "Tc" in values and set(formula) <= set(_PRESSURE_TERMS):
             values.setdefault("Pc", _critical_pressure(formula, values["Tc"]))
         if "cp" not in values:
-            values["cp"] = _organic_heat_capacity(grams, atoms)
+            values["cp"] = organic_heat_capacity(grams, atoms)
     if "Tc" in values and "Pc" in values:
-        ln_boiling_pressure = math.log(ATMOSPHERE / values["Pc"])
         if "omega" not in values and 0 < values.get("Tb", 0.0) < values["Tc"]:
-            simple, correction = _lee_kesler(values["Tb"] / values["Tc"])
-            values["omega"] = (ln_boiling_pressure - simple) / correction
+            values["omega"] = acentric_factor(values["Tb"], values["Tc"], values["Pc"])
         if "Tb" not in values and "omega" in values:
-            reduced = np.linspace(0.2, 1.0, 401)
-            simple, correction = _lee_kesler(reduced)
-            ln_pressure = simple + values["omega"] * correction
-            values["Tb"] = values["Tc"] * np.interp(ln_boiling_pressure, ln_pressure, reduced)
+            values["Tb"] = boiling_point(values["Tc"], values["Pc"], values["omega"])
     return {
         name: value if name == "cp" else float(value)
         for name, value in values.items()
         if name not in known
     }
+
+
+def acentric_factor(Tb: float, Tc: float, Pc: float) -> float:
+    """That which puts the boiling point on Lee and Kesler's vapour pressure curve."""
+    simple, correction = _lee_kesler(Tb / Tc)
+    return float((math.log(ATMOSPHERE / Pc) - simple) / correction)
+
+
+def boiling_point(Tc: float, Pc: float, omega: float) -> float:
+    """The inverse of `acentric_factor`."""
+    reduced = np.linspace(0.2, 1.0, 401)
+    simple, correction = _lee_kesler(reduced)
+    return Tc * float(np.interp(math.log(ATMOSPHERE / Pc), simple + omega * correction, reduced))
+
+
+def translational_entropy(molar_mass: float) -> float:
+    """Sackur and Tetrode's, in J/(mol K) at 298.15 K and 1 atm."""
+    return 108.75 + 1.5 * GAS_CONSTANT * math.log(1000 * molar_mass)
 
 
 def _critical_pressure(formula: Mapping[str, float], Tc: float) -> float:
@@ -79,7 +92,7 @@ def _lee_kesler(Tr: Any) -> tuple[Any, Any]:
     )
 
 
-def _organic_heat_capacity(grams: float, atoms: float) -> WilhoitCp:
+def organic_heat_capacity(grams: float, atoms: float) -> WilhoitCp:
     """Lastovka and Shaw's correlation, which needs only the number of atoms per gram."""
     from chemicals.heat_capacity import Lastovka_Shaw
 

@@ -9,7 +9,10 @@ import re
 from typing import Any
 
 from tearstream.core.errors import InputError
+from tearstream.properties.components.allotropes import ALLOTROPES, refuse_single_atom
 from tearstream.properties.components.elements import parse_formula
+from tearstream.properties.components.loose_names import is_loose, refuse_if_not_one_fluid
+from tearstream.properties.components.refrigerants import read_refrigerant
 
 CAS_NUMBER = re.compile(r"\d{2,7}-\d\d-\d")
 
@@ -57,11 +60,8 @@ _CONVENTIONS = {
     "DMF": "68-12-2",
     "DMSO": "67-68-5",
     "NMP": "872-50-4",
-}
-_SOLIDS = {"wood", "biomass", "char", "charcoal", "coal", "coke", "ash", "carbon", "graphite", "c"}
-_MIXTURES = {
-    *("air", "gas", "natural gas", "syngas", "biogas", "flue gas", "fuel gas", "lpg", "lng"),
-    *("oil", "crude oil", "naphtha", "gasoline", "petrol", "kerosene", "diesel", "tar", "nox"),
+    "STEAM": "water",
+    "BUTADIENE": "106-99-0",
 }
 _FAMILIES = {
     **dict.fromkeys(("xylene", "xylenes"), ("o-xylene", "m-xylene", "p-xylene")),
@@ -73,14 +73,31 @@ _FAMILIES = {
 }
 
 
-def identify(text: str) -> Any:
-    """The `chemicals` metadata of a compound. The error's message does not name the place."""
+def identify(text: str) -> tuple[Any, bool]:
+    """The `chemicals` metadata of a compound, and whether only a loose synonym led to it.
+
+    The error's message does not name the place.
+    """
     from chemicals.identifiers import get_pubchem_db
 
     database = get_pubchem_db()
-    typed = " ".join(text.split())
-    _refuse_if_not_one_fluid(typed)
-    name = _CONVENTIONS.get(typed.upper(), typed)
+    typed = re.sub(r"(?<=[Ss]ul)ph", "f", " ".join(text.split()))
+    if typed.lower() in ALLOTROPES:
+        return ALLOTROPES[typed.lower()], False
+    if typed.lower() in _FAMILIES:
+        choices = " or ".join(map(repr, _FAMILIES[typed.lower()]))
+        raise InputError(f"{typed!r} is ambiguous. Did you mean {choices}?")
+    refuse_if_not_one_fluid(typed)
+    if refrigerant := read_refrigerant(typed):
+        return _by_refrigerant_number(database, typed, *refrigerant), False
+    found = _search(database, text, _CONVENTIONS.get(typed.upper(), typed))
+    refuse_single_atom(text, found)
+    is_formula = parse_formula(found.formula) in map(parse_formula, (typed, typed.upper()))
+    is_exact = is_formula or typed.upper() in _CONVENTIONS or CAS_NUMBER.fullmatch(typed)
+    return ALLOTROPES.get(found.CASs, found), not is_exact and is_loose(typed, found)
+
+
+def _search(database: Any, text: str, name: str) -> Any:
     if CAS_NUMBER.fullmatch(name):
         if found := database.search_CAS(name) or database.search_name(name):
             return found
@@ -92,7 +109,6 @@ def identify(text: str) -> Any:
     is_label = len(name) <= 3 or (len(name) == 4 and name.isalpha() and name.isupper())
     found = _by_name(database, name)
     doubtful = found and is_label and name.lower() != found.common_name
-    doubtful = doubtful and not re.fullmatch(r"R\d+", name)  # a refrigerant's number is exact
     may_be_formula = (doubtful or not found) and any(map(str.isdigit, name))
     if may_be_formula and (in_capitals := _by_formula(database, name.upper())):
         return in_capitals
@@ -105,15 +121,23 @@ def identify(text: str) -> Any:
     return found
 
 
-def _refuse_if_not_one_fluid(name: str) -> None:
-    folded = name.lower()
-    if folded in _SOLIDS:
-        raise InputError(f"{name!r} is a solid. Define it with Solid({name!r}, ultimate=...).")
-    if folded in _MIXTURES:
-        raise InputError(f"{name!r} is a mixture. List its components instead.")
-    if folded in _FAMILIES:
-        choices = " or ".join(map(repr, _FAMILIES[folded]))
-        raise InputError(f"{name!r} is ambiguous. Did you mean {choices}?")
+def _by_refrigerant_number(database: Any, text: str, cas: str | None, atoms: dict[str, int]) -> Any:
+    if cas:
+        found = database.search_CAS(cas)
+    else:
+        found = _by_name(database, text)
+        if not found or parse_formula(found.formula) != atoms:
+            # Beyond one carbon, letters after the number pick an isomer, which a formula cannot.
+            is_open = atoms["C"] > 1 and not text[-1].isdigit()
+            formula = "".join(f"{symbol}{count}" for symbol, count in atoms.items())
+            database.finish_loading()
+            found = None if is_open else _by_formula(database, formula)
+    if not found:
+        raise InputError(
+            f"the refrigerant {text!r} is not in the databank by that number. Give its chemical "
+            "name or CAS number."
+        )
+    return found
 
 
 def _by_name(database: Any, name: str) -> Any:
