@@ -14,6 +14,7 @@ _MODULES = {
     "SRK": "packages.srk",
     "PengRobinson": "packages.peng_robinson",
     "ReferenceFluid": "packages.reference_fluid",
+    "PseudoComponent": "components.petroleum",
     "ResidualModel": "models.residual",
     "Solid": "components.solids",
     "Steam": "packages.steam",

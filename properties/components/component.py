@@ -2,13 +2,14 @@
 
 import math
 import numbers
+import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
 from tearstream.core import quantities as q
-from tearstream.core.errors import InputError, suggest
+from tearstream.core.errors import InputError, InputWarning, suggest
 from tearstream.core.quantities import REFERENCE_TEMPERATURE, Quantity, to_si
 from tearstream.properties.components.correlations import (
     Correlation,
@@ -25,6 +26,7 @@ from tearstream.properties.components.heat_capacity import (
     PolynomialCp,
     WilhoitCp,
 )
+from tearstream.properties.components.loose_names import SALT_ADVICE
 from tearstream.properties.components.solids import Solid, check_name
 
 _KINDS = {
@@ -232,6 +234,9 @@ def resolve_components(
             component = item if isinstance(item, Component | Solid) else Component(item)
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
+        for caution in getattr(component, "_cautions", ()):
+            if SALT_ADVICE in caution:  # said now, for such a flowsheet may never give a result
+                warnings.warn(f"{where}: {caution}", InputWarning, stacklevel=2)
         for other in components:
             if other.name == component.name:
                 raise InputError(f"{where}: {other.name!r} is listed twice. Remove one.")

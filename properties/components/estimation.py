@@ -41,7 +41,7 @@ def estimate_missing(known: Mapping[str, Any], elements: Mapping[str, float]) ->
         if "Tc" in values and set(formula) <= set(_PRESSURE_TERMS):
             values.setdefault("Pc", _critical_pressure(formula, values["Tc"]))
         if "cp" not in values:
-            values["cp"] = organic_heat_capacity(grams, atoms)
+            values["cp"] = _organic_heat_capacity(grams, atoms)
     if "Tc" in values and "Pc" in values:
         if "omega" not in values and 0 < values.get("Tb", 0.0) < values["Tc"]:
             values["omega"] = acentric_factor(values["Tb"], values["Tc"], values["Pc"])
@@ -92,7 +92,7 @@ def _lee_kesler(Tr: Any) -> tuple[Any, Any]:
     )
 
 
-def organic_heat_capacity(grams: float, atoms: float) -> WilhoitCp:
+def _organic_heat_capacity(grams: float, atoms: float) -> WilhoitCp:
     """Lastovka and Shaw's correlation, which needs only the number of atoms per gram."""
     from chemicals.heat_capacity import Lastovka_Shaw
 

@@ -125,12 +125,13 @@ def _by_refrigerant_number(database: Any, text: str, cas: str | None, atoms: dic
     if cas:
         found = database.search_CAS(cas)
     else:
-        found = _by_name(database, text)
+        formula = "".join(f"{symbol}{count}" for symbol, count in atoms.items())
+        has_isomers = atoms["C"] > 1
+        found = _by_name(database, text) if has_isomers else _by_formula(database, formula)
         if not found or parse_formula(found.formula) != atoms:
-            # Beyond one carbon, letters after the number pick an isomer, which a formula cannot.
-            is_open = atoms["C"] > 1 and not text[-1].isdigit()
-            formula = "".join(f"{symbol}{count}" for symbol, count in atoms.items())
             database.finish_loading()
+            # Letters after the number pick an isomer, which a formula cannot.
+            is_open = has_isomers and not text[-1].isdigit()
             found = None if is_open else _by_formula(database, formula)
     if not found:
         raise InputError(

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from tearstream.core import quantities as q
 from tearstream.core.errors import InputError
 from tearstream.core.quantities import REFERENCE_TEMPERATURE, Quantity, to_si
@@ -12,9 +14,9 @@ from tearstream.properties.components.component import Component
 from tearstream.properties.components.elements import ATOMIC_WEIGHT
 from tearstream.properties.components.estimation import (
     acentric_factor,
-    organic_heat_capacity,
     translational_entropy,
 )
+from tearstream.properties.components.heat_capacity import WilhoitCp, fit_heat_capacity
 from tearstream.properties.components.solids import check_name
 
 _GRAVITY = replace(q.NUMBER, example="0.82").positive()
@@ -59,7 +61,7 @@ class PseudoComponent(Component):
             mass = _given_mass(where, molar_mass, mass)
         omega, (carbon, hydrogen) = acentric_factor(Tb, Tc, Pc), _atoms(Tb, gravity, mass)
         unsaturation = carbon + 1 - hydrogen / 2
-        cp = organic_heat_capacity(1000 * mass, carbon + hydrogen)
+        cp = _heat_capacity(_watson_factor(Tb, gravity), omega, mass, carbon + hydrogen)
         super().__init__(
             name,
             formula=f"C{carbon:.10f}H{hydrogen:.10f}",
@@ -95,9 +97,25 @@ class _RackettDensity:
         return self.standard * math.e ** (math.log(Z) * (there - here))
 
 
+def _watson_factor(Tb: float, gravity: float) -> float:
+    return (1.8 * Tb) ** (1 / 3) / gravity
+
+
+def _heat_capacity(K: float, omega: float, molar_mass: float, atoms: float) -> WilhoitCp:
+    """Kesler and Lee's (1976) for the ideal gas, in Btu/(lb R) against degrees Rankine."""
+    T = 1.8 * np.geomspace(255.0, 920.0, 30)
+    cp = -0.33886 + 0.02827 * K - (0.9291 - 1.1543 * K + 0.0368 * K**2) * 1e-4 * T
+    cp -= 1.6658e-7 * T**2
+    if 10 < K < 12.8:
+        of_rings = 0.26105 - 0.59332 * omega - (4.56 - 9.48 * omega) * 1e-4 * T
+        of_rings -= (0.536 - 0.6828 * omega) * 1e-7 * T**2
+        cp -= ((12.8 - K) * (10 - K) / (10 * omega)) ** 2 * of_rings
+    return fit_heat_capacity(T / 1.8, 4186.8 * molar_mass * cp, atoms)
+
+
 def _check_ranges(where: str, Tb: float, gravity: float) -> tuple[str, ...]:
     cautions = []
-    values = Tb, gravity, (1.8 * Tb) ** (1 / 3) / gravity
+    values = Tb, gravity, _watson_factor(Tb, gravity)
     for (label, (possible, fitted)), value in zip(_RANGES.items(), values, strict=True):
         if not possible[0] <= value <= possible[1]:
             raise InputError(

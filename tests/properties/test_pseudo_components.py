@@ -17,8 +17,14 @@ def heating_value(c):
 @pytest.mark.parametrize(
     ("name", "gravity"),
     {
-        **{"hexane": 0.664, "decane": 0.734, "hexadecane": 0.777, "methylcyclohexane": 0.775},
-        **{"toluene": 0.872, "butylbenzene": 0.865, "tetralin": 0.975, "90-12-0": 1.025},
+        "hexane": 0.664,
+        "decane": 0.734,
+        "hexadecane": 0.777,
+        "methylcyclohexane": 0.775,
+        "toluene": 0.872,
+        "butylbenzene": 0.865,
+        "tetralin": 0.975,
+        "90-12-0": 1.025,
     }.items(),
 )
 def test_a_real_hydrocarbon_is_recovered_from_its_boiling_point_and_gravity(name, gravity):
@@ -27,7 +33,7 @@ def test_a_real_hydrocarbon_is_recovered_from_its_boiling_point_and_gravity(name
     assert guess.Tc == pytest.approx(real.Tc, rel=0.015)
     assert guess.Pc == pytest.approx(real.Pc, rel=0.06)
     assert guess.molar_mass == pytest.approx(real.molar_mass, rel=0.025)
-    assert guess.cp(450.0) == pytest.approx(real.cp(450.0), rel=0.15)
+    assert guess.cp(450.0) == pytest.approx(real.cp(450.0), rel=0.12)
     assert heating_value(guess) == pytest.approx(heating_value(real), rel=0.025)
 
 
@@ -37,7 +43,9 @@ def test_a_column_parts_two_cuts(package):
     heavy = cut("heavy", Tb="170 degC", specific_gravity=0.78)
     fs = ts.Flowsheet(getattr(ts, package)([light, heavy]))
     fs.feed = ts.Feed(T="100 degC", P="1 atm", flows={"light": 1.0, "heavy": 1.0})
-    fs.column = ts.Column(stages=12, feeds={"inlet": 6}, P="1 atm", reflux_ratio=2, distillate=1.0)
+    fs.column = ts.Column(
+        stages=12, feed_stages=6, P="1 atm", reflux_ratio=2, distillate_recovery={"light": 0.999}
+    )
     fs.connect(fs.feed.outlet, fs.column.inlet)
     result = fs.solve()
     assert result[fs.column.distillate].T == pytest.approx(light.Tb, abs=2)
@@ -47,12 +55,13 @@ def test_a_column_parts_two_cuts(package):
 
 def test_a_cut_burns_like_kerosene():
     fs = ts.Flowsheet(ts.PengRobinson([fuel := cut(), "O2", "N2", "CO2", "water"]))
-    flows = {"cut": 1 / fuel.molar_mass, "O2": 200.0, "N2": 20_000.0}
-    fs.feed = ts.Feed(T="25 degC", P="0.1 bar", flows=flows)
+    fs.fuel = ts.Feed(T="25 degC", P="1 bar", flows={"cut": 1 / fuel.molar_mass})
+    fs.air = ts.Feed(T="25 degC", P="1 bar", flows={"O2": 200.0, "N2": 5000.0})
     fs.burner = ts.Combustor(T="25 degC")
-    fs.connect(fs.feed.outlet, fs.burner.inlet)
+    fs.connect(fs.fuel.outlet, fs.burner.inlet)
+    fs.connect(fs.air.outlet, fs.burner.air_inlet)
     result = fs.solve()
-    assert -result.value(fs.burner.duty) == pytest.approx(43.5e6, rel=0.015)
+    assert -result.value(fs.burner.duty) == pytest.approx(43.2e6, rel=0.015)
     assert result[fs.burner.outlet].flows["CO2"] * 0.04401 == pytest.approx(3.15, rel=0.01)
     assert result.closure.elements < 1e-9
 

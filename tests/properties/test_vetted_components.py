@@ -22,10 +22,20 @@ def solved(package, **feed):
 @pytest.mark.parametrize(
     ("typed", "meant"),
     {
-        **{"R50": "methane", "R718": "water", "R601": "pentane", "R717": "ammonia", "R744": "CO2"},
-        **{"R22": "chlorodifluoromethane", "r-600a": "isobutane", "HFC-32": "difluoromethane"},
-        **{"R13B1": "bromotrifluoromethane", "R 1270": "propene", "Freon 12": "75-71-8"},
-        **{"R1140": "vinyl chloride", "RE170": "dimethyl ether", "sulphur dioxide": "SO2"},
+        "R50": "methane",
+        "R718": "water",
+        "R601": "pentane",
+        "R717": "ammonia",
+        "R744": "CO2",
+        "R22": "chlorodifluoromethane",
+        "r-600a": "isobutane",
+        "HFC-32": "difluoromethane",
+        "R13B1": "bromotrifluoromethane",
+        "R 1270": "propene",
+        "Freon 12": "75-71-8",
+        "R1140": "vinyl chloride",
+        "RE170": "dimethyl ether",
+        "sulphur dioxide": "SO2",
     }.items(),
 )
 def test_a_number_or_spelling_finds_its_compound(typed, meant):
@@ -54,15 +64,15 @@ def test_what_is_not_one_molecule_is_refused_with_the_reason(names, reason):
             ts.Component(name)
 
 
-@pytest.mark.parametrize(
-    ("name", "warning"),
-    [
-        ("dichlorobenzene", "taken to be pure 1,4-dichlorobenzene (C6H4Cl2, CAS 106-46-7)"),
-        ("NaOH", "no electrolyte model"),
-    ],
-)
-def test_a_result_warns_of_a_loose_name_or_a_salt(name, warning):
-    assert any(warning in line for line in solved(ts.Ideal([name])).warnings)
+def test_a_result_warns_of_a_loose_name():
+    warning = "taken to be pure 1,4-dichlorobenzene (C6H4Cl2, CAS 106-46-7)"
+    assert any(warning in line for line in solved(ts.Ideal(["dichlorobenzene"])).warnings)
+
+
+@pytest.mark.parametrize("name", ["NaOH", "sodium chloride", "KCl"])
+def test_a_salt_or_strong_base_warns_at_once(name):
+    with pytest.warns(ts.InputWarning, match="no electrolyte model"):
+        ts.Ideal(["water", name])
 
 
 def test_a_report_identifies_each_component(tmp_path):

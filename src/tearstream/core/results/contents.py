@@ -11,6 +11,10 @@ class Substance(NamedTuple):
     is_solid: bool
     #: Those of its constants that are estimates.
     estimated: tuple[str, ...]
+    #: Doubts about its name, or about treating it as a fluid.
+    cautions: tuple[str, ...] = ()
+    formula: str = ""
+    cas: str = ""
 
 
 class StreamPlaces(NamedTuple):

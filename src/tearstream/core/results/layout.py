@@ -154,7 +154,16 @@ def path_of(component: Any, known: dict[int, str]) -> str:
 
 def _substances(package: Any) -> tuple[Substance, ...]:
     return tuple(
-        Substance(c.name, c.molar_mass, c.is_solid, tuple(c.estimated)) for c in package.components
+        Substance(
+            c.name,
+            c.molar_mass,
+            c.is_solid,
+            tuple(c.estimated),
+            getattr(c, "_cautions", ()),
+            getattr(c, "formula", None) or "",
+            getattr(c, "cas", None) or "",
+        )
+        for c in package.components
     )
 
 

@@ -20,6 +20,7 @@ from tearstream.core.model.drawing import draw
 from tearstream.core.model.network import describe_port, stream_of
 from tearstream.core.model.unit import Unit
 from tearstream.core.results.cautions import package_cautions, package_changes
+from tearstream.core.results.contents import Substance
 from tearstream.core.results.layout import Layout, flowsheet_of, path_of
 from tearstream.core.results.records import Closure, StreamResult, UnitResult
 from tearstream.core.results.stream_phases import flashed_phases, solved_phases
@@ -107,18 +108,23 @@ class Result:
     @cached_property
     def estimated(self) -> dict[str, tuple[str, ...]]:
         """For each component that flows, those of its constants that are estimates."""
+        return {c.name: c.estimated for c in self._doubtful if c.estimated}
+
+    @cached_property
+    def _doubtful(self) -> list[Substance]:
         streams = (self._contents.streams[pipe.stream] for pipe in self._contents.pipes.values())
-        return {
-            component.name: component.estimated
+        flowing = (
+            component
             for stream in streams
             for component, place in zip(stream.components, stream.flows, strict=True)
-            if component.estimated and self._at(place) > 0
-        }
+            if (component.estimated or component.cautions) and self._at(place) > 0
+        )
+        return list(dict.fromkeys(flowing))
 
     @cached_property
     def warnings(self) -> list[str]:
         """What to know before trusting the numbers."""
-        notes = list(self._notes)
+        notes = [*self._notes, *(line for c in self._doubtful for line in c.cautions)]
         if self.estimated:
             listed = "; ".join(f"{name} ({', '.join(c)})" for name, c in self.estimated.items())
             notes.append(f"These constants are estimates, not measurements: {listed}.")

@@ -154,9 +154,14 @@ def given_tables(result: "Result") -> list[Table]:
         for name in result._specified(tag)
     ]
     methods = [[model, ", ".join(names)] for model, names in result._contents.packages]
+    identities = dict.fromkeys(
+        (c.name, c.formula, c.cas) for stream in result._contents.streams for c in stream.components
+    )
+    headings = [Column("Component"), Column("Formula"), Column("CAS number")]
     return [
         Table("Specifications", [Column("Unit"), Column("Quantity"), Column("Value")], given),
         Table("Property packages", [Column("Model"), Column("Components")], methods),
+        Table("Components", headings, [list(row) for row in identities]),
     ]
 
 
