@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import json
+import math
 import os
 import tempfile
 from functools import cache
@@ -122,7 +123,7 @@ def _build_record(identifier: str, compound: Any, is_loose: bool) -> dict[str, A
             f"{identifier!r} is taken to be pure {compound.common_name} ({compound.formula}, CAS "
             f"{cas}). If that is meant, write that name or number."
         )
-    if is_salt(compound):
+    if is_salt(compound, chosen.values.get("Tb", math.inf)):
         record["cautions"].append(
             f"{identifier!r} is a salt or a strong base, not a molecular fluid. {SALT_ADVICE}"
         )

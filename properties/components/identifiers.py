@@ -60,6 +60,7 @@ _CONVENTIONS = {
     "DMF": "68-12-2",
     "DMSO": "67-68-5",
     "NMP": "872-50-4",
+    "DIOXANE": "123-91-1",
     "STEAM": "water",
     "BUTADIENE": "106-99-0",
 }
@@ -91,6 +92,8 @@ def identify(text: str) -> tuple[Any, bool]:
     if refrigerant := read_refrigerant(typed):
         return _by_refrigerant_number(database, typed, *refrigerant), False
     found = _search(database, text, _CONVENTIONS.get(typed.upper(), typed))
+    if found.formula == "H2S" and not re.search(r"(?i)hydr|sulfane|h2|^\d", typed):
+        found = _by_name(database, "sulfur")  # the element's synonyms are filed under H2S
     refuse_single_atom(text, found)
     is_formula = parse_formula(found.formula) in map(parse_formula, (typed, typed.upper()))
     is_exact = is_formula or typed.upper() in _CONVENTIONS or CAS_NUMBER.fullmatch(typed)

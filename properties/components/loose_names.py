@@ -42,7 +42,8 @@ _REFUSALS = {
     r"(dowtherm|therminol|syltherm|marlotherm|selexol|sulfinol|aroclor|freon$).*": (
         f"a trade name, and not one compound. {_LIST}"
     ),
-    r"air|gas|(syn|bio)gas|lpg|lng|ngl|cng|nox|sox|btx|btex|biodiesel|turpentine|creosote"
+    r"(but|pent|hex|hept|oct|non|dec)[ae]nes|cresylic acid|glycol ethers?"
+    r"|air|gas|(syn|bio)gas|lpg|lng|ngl|cng|nox|sox|btx|btex|biodiesel|turpentine|creosote"
     r"|(natural|sour|sweet|acid|flue|fuel|town|coal|water|producer|synthesis|landfill|sewer|shale"
     r"|exhaust|tail|off|oven|furnace|refinery|petroleum|bottled|inert)[ -]gas|.* (oven|furnace"
     r"|natural|petroleum) gas|.*[ -]oil|oil of .*|(.*[ ,(])?(mixture|mixed|isomers|blend)\b.*": (
@@ -65,15 +66,14 @@ def refuse_if_not_one_fluid(name: str) -> None:
             raise InputError(f"{name!r} is {reason.format(name=name)}")
 
 
-def is_salt(compound: Any) -> bool:
+def is_salt(compound: Any, Tb: float) -> bool:
     """Salts and strong bases, by their metal or by the separate ions in their structure."""
     elements = set(parse_formula(compound.formula) or ())
     if elements & _IONIC_METALS:
         return bool(elements & _NONMETALS)
+    # Volatile molecules, such as titanium tetrachloride, are sometimes drawn as ions too.
     has_ions = "." in compound.smiles and "+" in compound.smiles and "-" in compound.smiles
-    return (has_ions and "[C-]#[O+]" not in compound.smiles) or bool(
-        re.match(r"(di|tri)?ammonium ", compound.common_name)
-    )
+    return (has_ions and Tb > 500.0) or bool(re.match(r"(di|tri)?ammonium ", compound.common_name))
 
 
 def is_loose(name: str, compound: Any) -> bool:

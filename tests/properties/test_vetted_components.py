@@ -45,12 +45,12 @@ def test_a_number_or_spelling_finds_its_compound(typed, meant):
 @pytest.mark.parametrize(
     ("names", "reason"),
     [
-        (["sulphur", "sulfur", "S", "7704-34-9"], "'S8'.*'S2'"),
+        (["sulphur", "sulfur", "brimstone", "S", "7704-34-9"], "'S8'.*'S2'"),
         (["phosphorus", "7723-14-0"], "'P4'"),
         (["arsenic", "selenium", "7440-44-0"], "several forms"),
         (["polyethylene", "polystyrene", "poly(vinyl chloride)", "PEG 400"], "polymer"),
         (["petroleum ether", "crude oil", "diesel", "heavy naphtha", "C7+"], "PseudoComponent"),
-        (["sour gas", "coke oven gas", "olive oil", "mixed xylenes"], "mixture"),
+        (["sour gas", "coke oven gas", "olive oil", "hexanes", "mixed xylenes"], "mixture"),
         (["formalin", "vinegar", "aqueous ammonia", "50% ethanol"], "solution"),
         (["dowtherm a", "Therminol VP-1"], "diphenyl ether"),
         (["R410A", "R-502"], "blend"),
@@ -73,6 +73,10 @@ def test_a_result_warns_of_a_loose_name():
 def test_a_salt_or_strong_base_warns_at_once(name):
     with pytest.warns(ts.InputWarning, match="no electrolyte model"):
         ts.Ideal(["water", name])
+
+
+def test_a_volatile_chloride_is_no_salt():
+    assert databank.look_up("titanium tetrachloride")["cautions"] == []
 
 
 def test_a_report_identifies_each_component(tmp_path):
