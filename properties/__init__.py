@@ -19,6 +19,8 @@ _MODULES = {
     "Solid": "components.solids",
     "Steam": "packages.steam",
     "UNIFAC": "packages.unifac",
+    "UNIQUAC": "packages.local_composition",
+    "Wilson": "packages.local_composition",
 }
 __all__ = sorted(_MODULES)
 __getattr__ = _lazy_exports(__name__, _MODULES)

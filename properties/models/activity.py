@@ -77,7 +77,8 @@ class _Phases:
 
     def _liquid(self) -> tuple[ca.SX, ca.SX]:
         x, T, P, ln_Psat = self.x, self.T, self.P, self.ln_Psat
-        squeeze = ca.vertcat(*(compression(c)(T, P) for c in self.components)) / (R * T)
+        squeeze, h_squeeze = self._columns([compression(c)(T, P) for c in self.components])
+        squeeze /= R * T
         shifts = symbols(ca.vertcat(*(_standard_shift(c, self.vapor)(T) for c in self.components)))
         ln_phi = self.ln_K + per_mole(lambda n: self._undissolved(n) @ shifts, x)[1]
         if self.vapor.kind != "ideal":
@@ -85,9 +86,9 @@ class _Phases:
 
         ln_f, pure_h = self._columns([liquid_heat(c, self.vapor)(T) for c in self.components])
         own = ca.vertcat(*(self._share(k) for k in range(len(self.components))))
-        rest = self.excess + ca.dot(x, squeeze) + ca.dot(x * (1 - own), ln_Psat)
-        h = ca.dot(x * own, pure_h) - R * T**2 * derivative(rest, T)
-        s = h / T - R * (rest + ca.dot(x * own, ln_f) - ca.log(P))
+        rest = self.excess + ca.dot(x * (1 - own), ln_Psat)
+        h = ca.dot(x, own * pure_h + h_squeeze) - R * T**2 * derivative(rest, T)
+        s = h / T - R * (rest + ca.dot(x, own * ln_f + squeeze) - ca.log(P))
         return ln_phi, ca.vertcat(h, s, ca.dot(x, self.volumes))
 
     def _share(self, position: int) -> ca.SX:
@@ -171,5 +172,5 @@ def _standard_shift(component: Component, vapor: Vapor) -> ca.Function:
         P = ca.exp(pure_liquid(component)(held)[0])
         shift = node_of(vapor.gibbs([component], Symbol(held), Symbol(P), np.ones(1)))
         if vapor.kind != "ideal":
-            shift -= compression(component)(held, P) / (R * held)
+            shift -= compression(component)(held, P)[0] / (R * held)
     return ca.Function("shift", [T], [shift], {"cse": True})

@@ -1,9 +1,11 @@
-"""Measured heats of a liquid, and its lesser sources of vapour pressure and density."""
+"""What `chemicals` has for a liquid beyond the databank's record, cached on disk like that."""
 
 import math
 from collections.abc import Callable, Iterator
 from functools import cache
+from importlib.resources import files
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 
@@ -45,18 +47,25 @@ def measured_vapor_pressures(cas: str) -> list[Points]:
     return list(_cached(f"pressures-{_FORMAT}", cas, build)["curves"])
 
 
+def tabulated_size(cas: str) -> tuple[float, float] | None:
+    """UNIQUAC's r and q, from the ChemSep library that `chemicals` carries."""
+    size = _sizes().get(cas)
+    return (size[0], size[1]) if size else None
+
+
 @cache
-def ambient_density(cas: str) -> float | None:
-    """In kg/m3 near 20 degC, of a compound that is a liquid there."""
+def _sizes() -> dict[str, Any]:
+    def build() -> dict[str, list[float]]:
+        found = {}
+        for path in files("chemicals").joinpath("Misc").iterdir():
+            if path.name.startswith("ChemSep"):
+                for compound in ElementTree.fromstring(path.read_bytes()):
+                    values = {entry.tag: entry.get("value", "") for entry in compound}
+                    if values.keys() >= {"CAS", "UniquacR", "UniquacQ"}:
+                        found[values["CAS"]] = [float(values[f"Uniquac{k}"]) for k in "RQ"]
+        return found
 
-    def build() -> dict[str, float | None]:
-        from chemicals.miscdata import CRC_organic_data
-
-        row = _row(CRC_organic_data, cas, "Tm Tb rho")
-        is_liquid = row and not row[0] > 293 and not row[1] < 293 and row[2] > 0
-        return {"density": row[2] if is_liquid else None}
-
-    return _cached(f"density-{_FORMAT}", cas, build)["density"]
+    return _cached(f"sizes-{_FORMAT}", "all", build)
 
 
 def _cached(kind: str, cas: str, build: Callable[[], dict[str, Any]]) -> dict[str, Any]:

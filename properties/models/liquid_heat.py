@@ -11,8 +11,8 @@ import casadi as ca
 import numpy as np
 from scipy.optimize import nnls
 
-from tearstream.core.quantities import REFERENCE_TEMPERATURE
 from tearstream.core.quantities import GAS_CONSTANT as R
+from tearstream.core.quantities import REFERENCE_TEMPERATURE
 from tearstream.properties.components.component import Component
 from tearstream.properties.models.liquid_data import measured_heats
 from tearstream.properties.models.pure_liquid import (
@@ -33,7 +33,7 @@ _WIDTHS = 0.07 * _STEPS**2
 _FITTED = np.linspace(0.34, 0.9, 15)
 #: Bounds on the multiple of its usual second virial coefficient that a vapour is found to have.
 _WEAKEST, _STRONGEST = 0.8, 2.5
-_NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(10)
+_NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
 @lru_cache(maxsize=1024)
@@ -77,8 +77,8 @@ class _Saturated:
         #: Where the liquid's entropy is tied to the vapour's.
         self.anchor = min(max(component.Tb, 0.4 * component.Tc), 0.8 * component.Tc)
 
-    def gap(self, strength: float | None = None) -> tuple[ca.SX, ca.SX, ca.SX]:
-        """ln f, the enthalpy that the latent heat is taken from, and the pressure's part in cp."""
+    def gap(self, strength: float | None = None) -> list[ca.SX]:
+        """ln f, the vapour's departure in h, and the pressure's part in the liquid's h and cp."""
         T, P = self.T, ca.SX.sym("P")
         pure, state = [self.component], (Symbol(T), Symbol(P), np.ones(1))
         if strength is None:
@@ -86,11 +86,10 @@ class _Saturated:
         else:
             extra = virial(pure, [strength], *state) if self.vapor.has_virial_heat else 0.0
             gas = node_of(self.vapor.gibbs(pure, *state) + extra)
-        squeeze = compression(self.component)(T, P) / (R * T)
-        h_gas, h_squeeze = (-R * T**2 * derivative(energy, T) for energy in (gas, squeeze))
-        parts = [self.ln_P + gas - squeeze, h_gas - h_squeeze, derivative(h_squeeze, T)]
-        ln_f, h, cp = ca.substitute(parts, [P], [ca.exp(self.ln_P)])
-        return ln_f, h, cp
+        squeeze, h_squeeze = ca.vertsplit(compression(self.component)(T, P))
+        h_gas = -R * T**2 * derivative(gas, T)
+        parts = [self.ln_P + gas - squeeze / (R * T), h_gas, h_squeeze, derivative(h_squeeze, T)]
+        return list(ca.substitute(parts, [P], [ca.exp(self.ln_P)]))
 
     def at(self, expression: ca.SX, T: float | ca.SX) -> ca.SX:
         return ca.substitute(expression, self.T, ca.SX(T))
@@ -164,7 +163,8 @@ class _Saturated:
 
         def wanted(strength: float) -> np.ndarray:
             function = ca.Function("saturated", [self.T], [ca.vertcat(*self.gap(strength))])
-            ln_f, h, squeeze = function(T[None, :]).full()
+            ln_f, h_gas, h_squeeze, squeeze = function(T[None, :]).full()
+            h = h_gas - h_squeeze
             own_cp = cp[:, 1] - ideal - squeeze[second:]
             return np.asarray(np.r_[ln_f[:first], h[first:second] - latent[:, 1], own_cp])
 

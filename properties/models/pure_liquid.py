@@ -9,11 +9,11 @@ import casadi as ca
 import numpy as np
 
 from tearstream.core.errors import InputError
-from tearstream.core.quantities import GAS_CONSTANT as R
 from tearstream.core.quantities import ATMOSPHERE
+from tearstream.core.quantities import GAS_CONSTANT as R
 from tearstream.properties.components.component import Component
 from tearstream.properties.components.databank import liquid_record
-from tearstream.properties.models.liquid_data import ambient_density, measured_vapor_pressures
+from tearstream.properties.models.liquid_data import measured_vapor_pressures
 from tearstream.properties.models.symbolic import Formula
 from tearstream.properties.models.tracing import derivative
 
@@ -48,7 +48,7 @@ def pure_liquid(component: Component) -> ca.Function:
         volume = _rackett(component, 0.7 * component.Tc)
         return ca.Function("gas", [T], [ca.SX(ca.DM([math.log(_INSOLUBLE), volume]))])
     own, stored, Tc = component.liquid, _stored(component), _lowest_Tc(component)
-    has_heat = own.cp is not None or callable(own.heat_of_vaporization)
+    has_heat = _has_own_heat(component)
     held = held_within(T, _COLDEST * Tc, (_HOTTEST_WITH_HEAT if has_heat else _HOTTEST) * Tc)
     ln_P = extended(_ln_vapor_pressure(component, stored.get("vapor_pressure"), u), u, T, held)
     if callable(own.heat_of_vaporization):
@@ -60,7 +60,7 @@ def pure_liquid(component: Component) -> ca.Function:
 
 @lru_cache(maxsize=1024)
 def compression(component: Component) -> ca.Function:
-    """(T, P) -> the liquid's Gibbs energy less that at 1 atm, in J/mol.
+    """(T, P) -> the liquid's Gibbs energy and its enthalpy, less those at 1 atm, in J/mol.
 
     Thermal expansion fades out at pressures where it would leave no heat capacity near Tc.
     """
@@ -69,7 +69,9 @@ def compression(component: Component) -> ca.Function:
     highest = component.Pc * component.cp(0.8 * component.Tc) / (2 * R)
     rise = P - ATMOSPHERE
     energy = rise * (cold + (volume - cold) * (1 + (rise / highest) ** 4) ** -0.25)
-    return ca.Function("compression", [T, P], [energy])
+    # A user's own heats are those of a liquid that is not warmed by compression.
+    heat = energy if _has_own_heat(component) else energy - T * derivative(energy, T)
+    return ca.Function("compression", [T, P], [ca.vertcat(energy, heat)], {"cse": True})
 
 
 def given_heat(component: Component, T: ca.SX) -> tuple[ca.SX, ca.SX]:
@@ -101,6 +103,10 @@ def _stored(component: Component) -> dict[str, Any]:
     if is_wanted and (curve := _wagner_through_measurements(component)):
         stored["vapor_pressure"] = curve
     return stored
+
+
+def _has_own_heat(component: Component) -> bool:
+    return component.liquid.cp is not None or callable(component.liquid.heat_of_vaporization)
 
 
 def _lowest_Tc(component: Component) -> float:
@@ -163,9 +169,7 @@ def _volume(component: Component, stored: Any, T: ca.SX) -> Any:
         density = _trace(component, "liquid_density", own, T) if callable(own) else own
         return component.molar_mass / density
     if not stored:
-        measured = component.cas and component.Tc > 350 and ambient_density(component.cas)
-        scale = component.molar_mass / measured / _rackett(component, 293.15) if measured else 1.0
-        return _rackett(component, T) * (scale if 0.6 < scale < 1.6 else 1.0)
+        return _rackett(component, T)
     distance = 1 - T / stored["Tc"]
     if stored["form"] == "DIPPR 105":
         a, b, d = stored["constants"]

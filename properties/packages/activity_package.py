@@ -23,6 +23,7 @@ from tearstream.properties.models.henry import (
 from tearstream.properties.models.vapor import Vapor
 from tearstream.properties.packages.advice import Use, ideal_gas_findings
 from tearstream.properties.packages.ideal import Ideal
+from tearstream.properties.parameters.fits import Fit
 from tearstream.properties.parameters.pairs import read_pairs
 
 
@@ -72,6 +73,10 @@ class ActivityPackage(Ideal):
 
     def _findings(self, uses: Sequence[Use]) -> Iterator[str]:
         return ideal_gas_findings(uses, self.sources)
+
+    def _fit(self, first: Component, second: Component) -> Fit | None:
+        """The measurements that a pair's parameters rest on, if any."""
+        return None
 
     def _solvent(self, solvents: Sequence[Component]) -> ExcessModel:
         raise NotImplementedError

@@ -6,6 +6,8 @@ import pytest
 import thermo
 from scipy.optimize import brentq, root
 
+import tearstream as ts
+
 EXAMPLE = str(Path(__file__).parents[2] / "examples" / "ethanol_water.py")
 
 
@@ -19,14 +21,12 @@ def bubble_point_by_thermo():
     pair = {"tau_bs": [[0, -29.16665], [624.86762, 0]], "alpha_cs": [[0, 0.2937], [0.2937, 0]]}
     model = thermo.NRTL(T=350, xs=[0.5, 0.5], **pair)
 
-    def enthalpies(T, x):
-        gases = np.array(
-            [cp.T_dependent_property_integral(298, T) for cp in data.HeatCapacityGases]
-        )
-        # As in any model with an ideal vapour, the heat of vaporisation is Clapeyron's.
-        slopes = [p.T_dependent_property_derivative(T) / p(T) for p in data.VaporPressures]
-        liquids = gases - 8.314462618 * T**2 * np.array(slopes)
-        return liquids @ [x, 1 - x] + model.to_T_xs(T, [x, 1 - x]).HE(), gases
+    # The pure fluids' heats are the product's, which test_liquid_heats.py holds to CoolProp's.
+    heats = ts.UNIFAC(["ethanol", "water"]).mixture(("ethanol", "water")).model
+
+    def liquid_enthalpy(T, x):
+        pure = np.array([heats.phase(T, 101325, z, "liquid").h for z in np.eye(2)])
+        return pure @ [x, 1 - x] + model.to_T_xs(T, [x, 1 - x]).HE()
 
     def bubble(x, P):
         def partial(T):
@@ -34,10 +34,10 @@ def bubble_point_by_thermo():
             return np.array([x, 1 - x]) * gammas * [p(T) for p in data.VaporPressures]
 
         T = brentq(lambda T: partial(T).sum() - P, 340, 390)
-        y, (liquid, gases) = partial(T) / P, enthalpies(T, x)
-        return T, y[0], liquid, y @ gases
+        y = partial(T) / P
+        return T, y[0], liquid_enthalpy(T, x), heats.phase(T, P, y, "vapor").h
 
-    return bubble, lambda T, x: enthalpies(T, x)[0]
+    return bubble, liquid_enthalpy
 
 
 def test_reflux_and_reboiler_duty_by_thermo():
