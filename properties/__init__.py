@@ -4,6 +4,7 @@ from tearstream.core.exports import lazy_exports as _lazy_exports
 
 _MODULES = {
     "Antoine": "components.correlations",
+    "CPA": "packages.cpa",
     "Component": "components.component",
     "CustomPackage": "packages.custom",
     "DortmundUNIFAC": "packages.unifac",
@@ -21,6 +22,7 @@ _MODULES = {
     "UNIFAC": "packages.unifac",
     "UNIQUAC": "packages.local_composition",
     "Wilson": "packages.local_composition",
+    "fit_parameters": "fitting.fit",
 }
 __all__ = sorted(_MODULES)
 __getattr__ = _lazy_exports(__name__, _MODULES)

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from tearstream.core.errors import InfeasibleError
+from tearstream.properties.diagrams.plotting import Plottable
 from tearstream.properties.flash.equilibrium import Equilibrium
 from tearstream.solvers.system import Array
 
@@ -23,7 +24,7 @@ class Azeotrope(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class BinaryDiagram:
+class BinaryDiagram(Plottable):
     """Liquids `x` at their bubble points, and their vapours `y`: mole fractions of `names[0]`."""
 
     names: tuple[str, ...]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,8 @@ from tearstream.core.results.records import PhaseResult
 from tearstream.properties.components.component import Component, Solid, resolve_components
 from tearstream.properties.diagrams.binary import BinaryDiagram, trace_binary
 from tearstream.properties.diagrams.envelope import PhaseEnvelope, find_envelope
+from tearstream.properties.diagrams.residue import ResidueCurveMap, trace_residue_curves
+from tearstream.properties.diagrams.ternary import TernaryDiagram, trace_ternary
 from tearstream.properties.flash.equilibrium import Equilibrium
 from tearstream.properties.flash.mixture import Mixture
 from tearstream.properties.packages.advice import Use
@@ -181,6 +184,35 @@ class PropertyPackage(PhysicalParameterBlock, SingleBlock):
         """Bubble and dew pressures of two fluids, which a larger package has to name."""
         return self._binary("pxy", components, {"T": to_si(T, q.TEMPERATURE, "pxy: T")}, points)
 
+    def ternary(
+        self,
+        components: Sequence[str] | None = None,
+        *,
+        T: Quantity,
+        P: Quantity = "1 atm",
+        tie_lines: int = 10,
+    ) -> TernaryDiagram:
+        """Where three fluids part into liquids, with up to `tie_lines` in each such region."""
+        model = self.mixture(self._chosen("ternary", components, 3)).model
+        if not self.second_liquid:
+            raise InputError("ternary: this package forbids a second liquid. Allow second_liquid.")
+        at = to_si(T, q.TEMPERATURE, "ternary: T"), to_si(P, q.PRESSURE, "ternary: P")
+        doubt(T, at[0], q.TEMPERATURE, "ternary: T")
+        doubt(P, at[1], q.PRESSURE, "ternary: P")
+        count = _count(tie_lines, "ternary: tie_lines", 100)
+        return self._advised(*trace_ternary(model, *at, count))
+
+    def residue_curves(
+        self, components: Sequence[str] | None = None, *, P: Quantity, curves: int = 12
+    ) -> ResidueCurveMap:
+        """How liquids of three fluids change as they boil away, with every azeotrope."""
+        names = self._chosen("residue_curves", components, 3)
+        pressure = to_si(P, q.PRESSURE, "residue_curves: P")
+        doubt(P, pressure, q.PRESSURE, "residue_curves: P")
+        model, count = self.mixture(names).model, _count(curves, "residue_curves: curves", 100)
+        edges = [self.txy(pair, P=pressure, points=26) for pair in combinations(names, 2)]
+        return self._advised(*trace_residue_curves(model, pressure, count, edges))
+
     def phase_envelope(self, *, z: Any = None, P_min: Quantity = "1 bar") -> PhaseEnvelope:
         """The dew and bubble points of one mixture, from `P_min` up to its critical point."""
         names = self._fluid_names
@@ -276,19 +308,28 @@ class PropertyPackage(PhysicalParameterBlock, SingleBlock):
     def _findings(self, uses: Sequence[Use]) -> Iterator[str]:
         return iter(())
 
-    def _binary(self, where: str, pair: Any, fixed: dict[str, float], points: Any) -> BinaryDiagram:
-        names = [fluid.name for fluid in self.fluids]
-        pair = names if pair is None else pair
-        if not isinstance(pair, list | tuple) or len(pair) != 2 or pair[0] == pair[1]:
-            raise InputError(f"{where} needs two fluids, not {pair!r}. List two of {names}.")
-        for name in pair:
+    def _chosen(self, where: str, chosen: Any, count: int) -> tuple[str, ...]:
+        names, word = list(self._fluid_names), {2: "two", 3: "three"}[count]
+        chosen = names if chosen is None else chosen
+        is_list = isinstance(chosen, list | tuple)
+        if not is_list or not len(chosen) == len(set(map(str, chosen))) == count:
+            raise InputError(
+                f"{where} needs {word} fluids, not {chosen!r}. List {word} of {names}."
+            )
+        for name in chosen:
             if name not in names:
                 raise InputError(f"{where}: {name!r} is not a fluid. {suggest(name, names)}")
-        if not isinstance(points, int | np.integer) or not 2 <= points <= 10_000:
-            raise InputError(f"{where}: points is {points!r}. Give a count from 2 to 10000.")
-        diagram, states = trace_binary(self.mixture(tuple(pair)).model, fixed, int(points))
+        return tuple(chosen)
+
+    def _advised(self, diagram: Any, states: Sequence[Equilibrium]) -> Any:
         notes = self.advice([(diagram.names, state) for state in states])
         return replace(diagram, warnings=(*diagram.warnings, *notes))
+
+    def _binary(self, where: str, pair: Any, fixed: dict[str, float], points: Any) -> BinaryDiagram:
+        model = self.mixture(self._chosen(where, pair, 2)).model
+        return self._advised(
+            *trace_binary(model, fixed, _count(points, f"{where}: points", 10_000))
+        )
 
     def _composition(self, z: Any, names: tuple[str, ...], where: str = "flash: z") -> list[float]:
         if z is None and len(names) == 1:
@@ -304,3 +345,9 @@ class PropertyPackage(PhysicalParameterBlock, SingleBlock):
                 f"{where} is {z!r}. Give {len(names)} mole fractions, for {', '.join(names)}."
             )
         return to_fractions(z, where, q.MOLE_FRACTION)
+
+
+def _count(given: Any, where: str, most: int) -> int:
+    if not isinstance(given, int | np.integer) or not 2 <= given <= most:
+        raise InputError(f"{where} is {given!r}. Give a count from 2 to {most}.")
+    return int(given)

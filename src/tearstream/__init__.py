@@ -5,6 +5,7 @@ from typing import Any as _Any
 from tearstream import properties, studies, unit_models
 from tearstream.core.exports import lazy_exports as _lazy_exports
 from tearstream.core.model.drawing import set_drawer as _set_drawer
+from tearstream.properties.diagrams.plotting import set_plotter as _set_plotter
 
 _MODULES = {
     "ConvergenceError": "core.errors",
@@ -49,4 +50,11 @@ def _draw(data: _Any) -> str:
     return flow_diagram(data)
 
 
+def _plot(subject: _Any) -> _Any:
+    from tearstream.reports.plots.equilibria import equilibrium_figure
+
+    return equilibrium_figure(subject)
+
+
 _set_drawer(_draw)
+_set_plotter(_plot)

@@ -96,9 +96,22 @@ def read_table(
     """
     keys = {_plain_title(title): key for key in titles for title in (key, *titles[key])}
     grids, warnings = read_grids(path)
-    grid, name, header, rows = _find_header(_chosen(grids, sheet, path), path, keys, required)
+    grid, name, header, rows = _find_header(chosen_sheets(grids, sheet, path), path, keys, required)
+    table = table_below(grid, name, header, rows, *_columns(header, keys, name), text)
+    return table._replace(warnings=(*warnings, *table.warnings))
+
+
+def table_below(
+    grid: Grid,
+    name: str,
+    header: list[Cell],
+    rows: list[tuple[int, list[Cell]]],
+    columns: dict[str, Column],
+    ignored: Sequence[str],
+    text: Collection[str] = (),
+) -> InputTable:
+    """The `rows` under a header whose `columns` are known."""
     word = "line" if grid.separator else "row"
-    columns, ignored = _columns(header, keys, name)
     numeric = [column for key, column in columns.items() if key not in text]
     if rows and _is_row_of_units(rows[0][1], numeric):
         units = rows.pop(0)[1]
@@ -121,10 +134,10 @@ def read_table(
             kept.append(Row(place, cells, columns, decimal))
     if not kept:
         raise InputError(f"{name} has no rows of numbers below its header. Add some.")
-    return InputTable(columns, kept, (*warnings, *notes))
+    return InputTable(columns, kept, tuple(notes))
 
 
-def _chosen(grids: list[Grid], sheet: str | None, path: object) -> list[Grid]:
+def chosen_sheets(grids: list[Grid], sheet: str | None, path: object) -> list[Grid]:
     if sheet is None:
         return grids
     named = [grid for grid in grids if (grid.sheet or "").casefold() == sheet.casefold()]

@@ -51,7 +51,7 @@ def plot_study(table: Any, *, units: str = "metric") -> Figures:
         "si_units": frame.attrs.get("units", {}),
     }
     return Figures(
-        (title, _titled(figure, title)) for title, figure in study_plots(data, Display(units))
+        (title, titled(figure, title)) for title, figure in study_plots(data, Display(units))
     )
 
 
@@ -63,7 +63,7 @@ def study_plots(data: Data, display: Display) -> list[Plot]:
     return _BY_STUDY[data["study"]](study) if data["study"] in _BY_STUDY else []
 
 
-def _titled(figure: Any, title: str) -> Any:
+def titled(figure: Any, title: str) -> Any:
     """A page has the title as a caption. A figure on its own must carry it."""
     heading = {"text": label(title, 90), "x": 0.01, "y": 1, "yanchor": "top", "pad_t": 12}
     height = figure.layout.height + 35

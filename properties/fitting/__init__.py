@@ -1,0 +1,1 @@
+"""Binary parameters from a user's own measurements."""
