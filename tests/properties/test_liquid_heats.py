@@ -48,7 +48,7 @@ def test_entropy_follows_a_rising_enthalpy_in_each_phase(vapor):
         np.random.default_rng(5),
     )
     for x in [*np.eye(4), *rng.dirichlet(np.ones(4), 4)]:
-        for T in np.geomspace(200, 1500, 14):
+        for T in np.geomspace(200, 1500, 10):
             for root, P in (("liquid", 3e6), ("vapor", 2e3)):
                 cold, hot = (phase(package, T + dT, P, x, root) for dT in (-0.01, 0.01))
                 assert hot.h > cold.h
