@@ -108,8 +108,8 @@ class UNIQUAC(_MatchedPackage):
     `NRTL`, which describes the other options. `sizes` maps a name to its `r`, `q` and, if the
     residual part has an area of its own, `q_residual`.
 
-    >>> round(UNIQUAC(["ethanol", "water"]).bubble_point(P="1 atm", z=[0.1, 0.9]).y["ethanol"], 2)
-    0.44
+    >>> round(UNIQUAC(["ethanol", "water"]).bubble_point(P="1 atm", z=[0.5, 0.5]).T)
+    353
     """
 
     def __init__(
@@ -165,8 +165,8 @@ class Wilson(_MatchedPackage):
     ln Lambda12 = a12 + b12 / T + c12 ln T + d12 T + e12 / T^2, with any ratio of volumes in a12.
     Other pairs are matched to those of `NRTL`, which describes the other options.
 
-    >>> round(Wilson(["ethanol", "water"]).bubble_point(P="1 atm", z=[0.1, 0.9]).y["ethanol"], 2)
-    0.44
+    >>> round(Wilson(["ethanol", "water"]).bubble_point(P="1 atm", z=[0.5, 0.5]).T)
+    353
     """
 
     def _energy(self, solvents: Sequence[Component]) -> Energy:

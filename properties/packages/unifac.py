@@ -53,8 +53,8 @@ class DortmundUNIFAC(UNIFAC):
     It takes the same arguments as `UNIFAC`.
 
     >>> dortmund = DortmundUNIFAC(["ethanol", "water"])
-    >>> round(dortmund.bubble_point(P="1 atm", z=[0.1, 0.9]).y["ethanol"], 2)
-    0.44
+    >>> round(dortmund.bubble_point(P="1 atm", z=[0.5, 0.5]).T)
+    353
     """
 
     _TABLE, _SOURCE = DORTMUND, "Dortmund UNIFAC"
