@@ -13,7 +13,8 @@ from tearstream.core.quantities import GAS_CONSTANT, REFERENCE_TEMPERATURE
 from tearstream.properties.flash.equilibrium import Equilibrium
 from tearstream.properties.flash.isothermal import find_phases
 from tearstream.properties.flash.labels import between
-from tearstream.properties.flash.saturation import Line, converge_at_fraction, flash_at_fraction
+from tearstream.properties.flash.line import Line
+from tearstream.properties.flash.saturation import converge_at_fraction, flash_at_fraction
 from tearstream.properties.flash.verify import lacks_a_liquid
 
 #: On h / RT or s / R: where a search stops, and what is accepted once round-off stops it.

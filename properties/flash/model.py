@@ -18,7 +18,8 @@ from tearstream.properties.flash.caloric import Target, flash_at_target
 from tearstream.properties.flash.equilibrium import Equilibrium, PhaseProperties
 from tearstream.properties.flash.isothermal import find_liquids, find_phases
 from tearstream.properties.flash.kernels import LIQUID, VAPOR, PhaseEquations
-from tearstream.properties.flash.saturation import Line, flash_at_fraction
+from tearstream.properties.flash.line import Line
+from tearstream.properties.flash.saturation import flash_at_fraction
 from tearstream.properties.flash.workspace import Workspace
 from tearstream.properties.models.phase_formula import PhaseFormula
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -17,39 +16,18 @@ from tearstream.properties.flash.equilibrium import (
 )
 from tearstream.properties.flash.isothermal import find_phases
 from tearstream.properties.flash.labels import between
+from tearstream.properties.flash.layered import converge_layered, parted
+from tearstream.properties.flash.line import Line
 from tearstream.properties.flash.split import TOLERANCE
 from tearstream.properties.flash.verify import confirm, lacks_a_liquid, matches_isothermal_flash
 from tearstream.properties.flash.workspace import Workspace
 
-PRESSURE_RANGE = (1e-30, 5e8)
 #: Below this share of its critical temperature, a liquid has frozen. Water does so at 0.42.
 _FROZEN = 0.3
 #: A position on a line, and the phases there.
 _Point = tuple[float, Phases]
 #: Where to start a vapour and a liquid, and their ln K; or else a state with two liquids.
 _Start = tuple[float, np.ndarray] | Equilibrium
-
-
-@dataclass(frozen=True)
-class Line:
-    """An isotherm or an isobar. A position on it is the logarithm of whichever is not fixed."""
-
-    work: Workspace
-    T: float | None
-    P: float | None
-
-    def at(self, position: float) -> tuple[float, float]:
-        return self.T or math.exp(position), self.P or math.exp(position)
-
-    def position(self, state: Equilibrium) -> float:
-        return math.log(state.P if self.T else state.T)
-
-    def limits(self) -> tuple[float, float]:
-        low, high = PRESSURE_RANGE if self.T else self.work.temperature_range()
-        return math.log(low), math.log(high)
-
-    def __str__(self) -> str:
-        return f"{self.T:.6g} K" if self.T else f"{self.P:.6g} Pa"
 
 
 def flash_at_fraction(line: Line, fraction: float) -> Equilibrium:
@@ -61,6 +39,8 @@ def flash_at_fraction(line: Line, fraction: float) -> Equilibrium:
         if isinstance(start, Equilibrium):
             return start
         state = converge_at_fraction(line, fraction, *start)
+        if state and len(state.liquids) > 1 and _is_frozen(work, state.T, state.phases):
+            continue
         if state and matches_isothermal_flash(work, state):
             return state
         if state and not (reserve or work.second_liquid) and lacks_a_liquid(work, state):
@@ -93,10 +73,10 @@ def _refuse_if_supercritical(line: Line, fraction: float) -> None:
 def converge_at_fraction(
     line: Line, fraction: float, position: float, ln_K: np.ndarray, *, newton_only: bool = False
 ) -> Equilibrium | None:
-    """The vapour-liquid solution near a start, if there is one."""
+    """The solution near a start with one liquid, if there is one. That liquid may part into two."""
     work = line.work
     low, high = line.limits()
-    longest = 1.0 if line.T else 0.05
+    longest = line.longest_step
 
     def residual(unknowns: np.ndarray) -> np.ndarray:
         work.set_conditions(*line.at(unknowns[-1]))
@@ -131,7 +111,10 @@ def converge_at_fraction(
             vapor = Phase(True, fraction, work.y.copy(), Z_y, work.next_ln_K.copy())
             liquid = Phase(False, 1 - fraction, work.x.copy(), Z_x, np.zeros(len(ln_K)))
             state = work.equilibrium((vapor, liquid))
-            return state if confirm(work, state, unique=False) else None
+            if confirm(work, state, unique=False):
+                return state
+            start = parted(work, state) if work.second_liquid and fraction < 1 else None
+            return converge_layered(line, fraction, unknowns[-1], start) if start else None
         try:
             unknowns = unknowns + method(unknowns, errors)
         except np.linalg.LinAlgError:
@@ -212,9 +195,8 @@ def _crossings(line: Line, fraction: float, first: _Point, second: _Point) -> It
         phases = between(work, first[1], second[1], (fraction - low) / (high - low))
         # A dense phase that only changes its name makes a jump too, but none that can be crossed.
         if boils(phases) and abs(vapor_fraction(phases) - fraction) < 1e-12:
-            vapor, *liquids = phases[: 2 if fraction == 1 else None]
-            state = work.equilibrium((vapor._replace(share=fraction), *liquids))
-            if _fugacities_agree(phases) and confirm(work, state, unique=False):
+            start = phases[: 2 if fraction == 1 else None]
+            if state := converge_layered(line, fraction, first[0], start):
                 yield state
     elif splits:
         yield from ((at, phases[0].ln_K - phases[1].ln_K) for at, phases in splits)
@@ -231,13 +213,6 @@ def _is_frozen(work: Workspace, T: float, phases: Phases) -> bool:
     vapor, *liquids = phases
     alien = [p for p in liquids if np.minimum(p.x, vapor.x).sum() < 0.01]
     return any(T < _FROZEN * float(p.x @ work.critical_temperatures) for p in alien)
-
-
-def _fugacities_agree(phases: Phases) -> bool:
-    """For phases whose `ln_K` is minus their ln phi."""
-    x = np.array([phase.x for phase in phases])
-    ln_f = np.ma.log(np.ma.masked_less(x, 1e-90)) - [phase.ln_K for phase in phases]
-    return bool(np.ma.ptp(ln_f, axis=0).max() < 1e-6)
 
 
 def _has_two_liquids(first: Phases, second: Phases) -> bool:

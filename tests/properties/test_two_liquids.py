@@ -109,3 +109,18 @@ def test_phases_survive_pickling_and_a_pure_fluid_has_them_too():
     vapor, liquid = pickle.loads(pickle.dumps(state)).phases
     assert (vapor.fraction, liquid.fraction) == (0.25, 0.75)
     assert (vapor.density, liquid.density) == pytest.approx((0.5977, 958.37), rel=1e-4)
+
+
+def test_a_feed_beside_a_ternary_heteroazeotrope_has_every_vapour_fraction():
+    package = ts.UNIFAC(["ethanol", "water", "benzene"])
+    model, z = package.mixture(package.names).model, np.array([0.25, 0.25, 0.5])
+    for _ in range(60):
+        z = (azeotrope := model.flash(z, P=101325, vapor_fraction=0)).y
+    # It is measured at 64.9 degC.
+    assert len(azeotrope.liquids) == 2 and pytest.approx(338.0, abs=1) == azeotrope.T
+    for gap in (1e-3, 1e-5, 1e-7):
+        for fraction in (0, 0.5, 1):
+            near = z + gap * np.array([1, -2, 1])
+            state = model.flash(near, P=101325, vapor_fraction=fraction)
+            assert pytest.approx(azeotrope.T, abs=0.1) == state.T
+            assert not faults(model, state, np.random.default_rng(0))

@@ -19,11 +19,15 @@ LIQUIDS = [
 _EFFORTS = ("reflux_ratio", "reboiler_duty")
 
 
-def build(seed):
-    """A flowsheet, and a function that makes the same random change to any copy of it."""
+def build(seed, wet=False):
+    """A flowsheet, and a function that makes the same random change to any copy of it.
+
+    A `wet` one has water too, and every other one is on NRTL.
+    """
     rng = np.random.default_rng(seed)
     names = [str(name) for name in rng.choice(POOL, rng.choice([1, 1, 2, 3, 4, 6]), replace=False)]
-    fs = ts.Flowsheet(ts.PengRobinson(names))
+    names += ["water", *["methanol"] * (seed % 3 == 0)] * wet
+    fs = ts.Flowsheet((ts.NRTL if wet and seed % 2 else ts.PengRobinson)(names))
     scale = 10 ** rng.uniform(-2, 3)
     flows = {name: scale * rng.uniform(0.05, 1) for name in names}
     fs.feed = ts.Feed(T=_temperature(rng), P=_pressure(rng), flows=flows)
