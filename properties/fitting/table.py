@@ -20,6 +20,7 @@ from tearstream.solvers.system import Array
 
 _KINDS = {"T": q.TEMPERATURE, "P": q.PRESSURE}
 _ROWS_ABOVE_HEADER = 100
+_NOT_MEASURED = {"nan", "na", "n/a", "#n/a", "n.a.", "nd", "n.d."}
 _STATED = re.compile(r"(?<![\w.,])(-?\d+(?:[.,]\d+)?)\s*(°\s?[CF]|deg[CF]|[A-Za-z]+)\b")
 #: Two columns that agree to this in mole fraction are of one phase, as x1 and x2 are.
 _SAME = 0.003
@@ -156,7 +157,7 @@ def _columns(header: list[Cell], names: list[str]) -> tuple[dict[str, Column], l
 def _fraction(
     row: Row, key: str, column: Column, meaning: Composition, pair: Sequence[Component]
 ) -> float:
-    if (typed := row.typed(key)) is None:
+    if row.text(key).casefold() in _NOT_MEASURED or (typed := row.typed(key)) is None:
         return math.nan
     (number, unit), where = typed, f"{row.place}: {column.title} is {row.text(key)}"
     if unit not in (column.unit, "%"):

@@ -45,6 +45,7 @@ def test_a_european_file_in_mass_percent_with_notes_and_gaps(isotherm, tmp_path)
         f"{P * 10:.4f};{a:.4f};{b:.4f}" for P, a, b in zip(isotherm["P (kPa)"], x, y, strict=True)
     ]
     rows[2] = rows[2].rpartition(";")[0] + ";"
+    rows[4] = rows[4].rpartition(";")[0] + ";n/a"
     head = "Run 7, bath at 60 °C\n\np / mbar;Liquid water (wt %);Vapour water (wt %)\n"
     (path := tmp_path / "run.csv").write_text(head + "\n".join(rows).replace(".", ","), "utf-8")
     fit = ts.fit_parameters(path, PAIR)
