@@ -106,7 +106,11 @@ def usable_rows(pair: tuple[Component, Component], rows: pd.DataFrame) -> pd.Dat
         gas = rows.x1 if pair[0].Tb < pair[1].Tb else 1 - rows.x1
         keep = (gas < 0.5) & (rows.P > 3 * np.minimum(*boiling)) & (rows.kind != "lle")
     else:
-        keep = rows.x1 > 0
+        # The few boiling points of water with an oil are of both liquids together.
+        is_oil = WATER in [c.cas for c in pair] and any(
+            is_hydrocarbon(c) and c.Tb > 300 for c in pair
+        )
+        keep = is_lle[rows.index] | (not is_oil)
     is_lle = rows.kind == "lle"
     rows["P"] = np.where(is_lle, np.fmax(rows.P, 1.1 * sum(boiling)), rows.P)
     rows["is_liquid"] = is_lle

@@ -52,6 +52,23 @@ def test_water_in_natural_gas_and_the_gas_in_water():
     assert state.x["methane"] == pytest.approx(1.2e-3, rel=0.1)
 
 
+@pytest.mark.parametrize(
+    ("solute", "solvent", "T", "P", "measured"),
+    [
+        ("methane", "water", 298.2, 125e5, 0.00221),  # Yarym-Agaev 1985
+        ("methane", "methanol", 303.0, 48.8e5, 0.0434),  # doi:10.1016/j.fluid.2016.03.021
+        ("CO2", "ethylene glycol", 297.75, 4.9e5, 0.0109),  # doi:10.1021/acs.jced.7b00537
+        ("n-hexane", "methanol", 278.15, 1.013e5, 0.127),  # doi:10.1021/je700397g
+        ("toluene", "ethylene glycol", 411.65, 5e5, 0.066),  # doi:10.1016/j.fluid.2014.11.012
+    ],
+)
+def test_the_package_reproduces_solubilities_from_the_fitted_papers(
+    solute, solvent, T, P, measured
+):
+    phases = ts.CPA([solute, solvent]).flash(T=T, P=P, z=[0.5, 0.5]).phases
+    assert phases[-1].mole_fractions[solute] == pytest.approx(measured, rel=0.2)
+
+
 def test_a_three_phase_separator_with_methanol_and_a_recycle():
     flows = {"methane": 10, "n-hexane": 3, "water": 4, "methanol": 1}
     package = copy.deepcopy(pickle.loads(pickle.dumps(ts.CPA(list(flows)))))

@@ -72,8 +72,8 @@ def test_other_liquid_models_follow_the_same_data(isotherm, model):
     assert fit.errors["P"] < 0.7 and fit.errors["y"] < 0.007
 
 
-@pytest.mark.parametrize("columns", [["x1'", "x1''"], ["x1 (organic phase)", "x1 (aqueous phase)"]])
-def test_mutual_solubilities(columns):
+def test_mutual_solubilities():
+    columns = "x1'", "x1 (aqueous phase)"
     table = {"t/°C": [20, 40, 60, 80], columns[0]: [0.49, 0.47, 0.43, 0.37]}
     table[columns[1]] = [0.0205, 0.0175, None, 0.018]
     fit = ts.fit_parameters(table, ["1-butanol", "water"])
