@@ -23,6 +23,7 @@ _MODULES = {
     "UNIQUAC": "packages.local_composition",
     "Wilson": "packages.local_composition",
     "fit_parameters": "fitting.fit",
+    "choose_package": "packages.choice",
 }
 __all__ = sorted(_MODULES)
 __getattr__ = _lazy_exports(__name__, _MODULES)

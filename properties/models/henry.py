@@ -1,6 +1,6 @@
 """Gases dissolved by Henry's law in a liquid that has activity coefficients of its own."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import casadi as ca
@@ -10,6 +10,7 @@ from tearstream.properties.components.correlations import Correlation
 from tearstream.properties.models.excess import ExcessModel
 from tearstream.properties.models.pure_liquid import held_within, pure_liquid, traced_logarithm
 from tearstream.properties.models.tracing import Expression, Symbol, Vector, node_of
+from tearstream.properties.parameters.fits import Fit, stored_fit
 from tearstream.properties.parameters.stored import stored_table
 
 WATER = "7732-18-5"
@@ -27,6 +28,9 @@ class HenryConstant:
 
     solvent: Component
     value: float | Correlation | tuple[float, ...]
+    coldest: float = _COLDEST
+    #: The measurements behind a stored constant, if it was fitted here.
+    fit: Fit | None = field(default=None, compare=False)
 
     def logarithm(self, T: ca.SX) -> Any:
         if callable(self.value):
@@ -34,7 +38,7 @@ class HenryConstant:
         if not isinstance(self.value, tuple):
             return ca.log(self.value)
         A, B, C, D, hottest = self.value
-        held = held_within(T, _COLDEST, hottest)
+        held = held_within(T, self.coldest, hottest)
         return A + B / held + C * ca.log(held) + D * held
 
 
@@ -45,8 +49,14 @@ def is_light_gas(fluid: Component) -> bool:
 
 def stored_henry(gas: Component, solvent: Component) -> HenryConstant | None:
     row = stored_table("henry").get(gas.cas or "")
-    usable = row and solvent.cas == WATER and gas.condensable
-    return HenryConstant(solvent, tuple(row or ())) if usable else None
+    if not gas.condensable:
+        return None
+    if row and solvent.cas == WATER:
+        return HenryConstant(solvent, tuple(row))
+    if fit := stored_fit("henry", gas.cas, solvent.cas):
+        # It levels off well beyond its measurements.
+        return HenryConstant(solvent, (*fit.values, 0.0, 1.35 * fit.T_max), 0.75 * fit.T_min, fit)
+    return None
 
 
 @dataclass(frozen=True)

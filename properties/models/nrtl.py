@@ -1,7 +1,7 @@
-"""The NRTL equation, and its parameters for a pair: the user's, stored, or fitted to UNIFAC."""
+"""The NRTL equation, and its parameters for a pair: the user's, stored, or predicted."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import cache, lru_cache
 from typing import Any
 
@@ -13,15 +13,34 @@ from tearstream.core import quantities as q
 from tearstream.core.errors import InputError, suggest
 from tearstream.properties.components.component import Component
 from tearstream.properties.models.excess import ExcessModel, ln_gamma_function
+from tearstream.properties.models.henry import WATER
 from tearstream.properties.models.pure_liquid import LIQUID_RANGE, held_within
 from tearstream.properties.models.tracing import Expression, Vector, node_of, symbols
-from tearstream.properties.models.unifac import Groups, UnifacSolution, groups_of
-from tearstream.properties.parameters.stored import stored_table
+from tearstream.properties.models.unifac import (
+    DORTMUND,
+    ORIGINAL,
+    Groups,
+    UnifacSolution,
+    groups_of,
+    unifac_gap,
+)
+from tearstream.properties.parameters.fits import Fit, stored_fit
 
-_A = replace(q.NUMBER, example="-0.8", low=-100.0, high=100.0)
-_B = replace(q.NUMBER, example="625", low=-3e4, high=3e4)
+_A = replace(q.NUMBER, example="-0.8", low=-2e3, high=2e3)
+_B = replace(q.NUMBER, example="625", low=-1e5, high=1e5)
 _ALPHA = replace(q.NUMBER, example="0.3", low=-1.0, high=1.0)
-_KINDS = {"a12": _A, "a21": _A, "b12": _B, "b21": _B, "alpha": _ALPHA}
+_E = replace(q.NUMBER, example="-12.5", low=-300.0, high=300.0)
+_F = replace(q.NUMBER, example="0.002", low=-1.0, high=1.0)
+_KINDS = {
+    **{
+        f"{name}{order}": kind
+        for name, kind in zip("abef", (_A, _B, _E, _F), strict=True)
+        for order in (12, 21)
+    },
+    "alpha": _ALPHA,
+    "c": _ALPHA,
+    "d": replace(q.NUMBER, example="0.001", low=-0.02, high=0.02),
+}
 #: ln gamma of about 30 is far beyond any measured, and a sign of parameters in other units.
 _LARGEST_TAU = 30.0
 _INSIDE = np.linspace(0.01, 0.99, 50)
@@ -29,21 +48,43 @@ _INSIDE = np.linspace(0.01, 0.99, 50)
 
 @dataclass(frozen=True)
 class NrtlPair:
-    """tau12 = a12 + b12 / T, with T in K, and G12 = exp(-alpha tau12)."""
+    """tau = a + b / T + e ln T + f T, with T in K, and G = exp(-(alpha + d (T - 273.15)) tau)."""
 
     a12: float = 0.0
     a21: float = 0.0
     b12: float = 0.0
     b21: float = 0.0
     alpha: float = 0.3
+    e12: float = 0.0
+    e21: float = 0.0
+    f12: float = 0.0
+    f21: float = 0.0
+    d: float = 0.0
 
     def reversed(self) -> "NrtlPair":
-        return NrtlPair(self.a21, self.a12, self.b21, self.b12, self.alpha)
+        swapped = {k: getattr(self, k[0] + k[:0:-1]) for k in _KINDS if k[1:].isdigit()}
+        return replace(self, **swapped)
+
+    def at(self, T: Any) -> tuple[Any, Any, Any]:
+        """tau12, tau21 and alpha."""
+        per_T, ln_T = 1 / T, np.log(T)
+        return (
+            self.a12 + self.b12 * per_T + self.e12 * ln_T + self.f12 * T,
+            self.a21 + self.b21 * per_T + self.e21 * ln_T + self.f21 * T,
+            self.alpha + self.d * (T - 273.15),
+        )
+
+    def as_given(self) -> dict[str, float]:
+        """Without those of the rarer terms that are zero."""
+        return {k: v for k, v in asdict(self).items() if v or k[0] in "ab"}
+
+    def is_nearly_ideal(self) -> bool:
+        """Whether both dilute activity coefficients are within about a fifth of 1."""
+        return bool(np.abs(_ln_gamma(np.array([0.0, 1.0]), *self.at(330.0))).max() < 0.2)
 
     def splits_at(self, T: float) -> bool:
         """Whether some mixture of the two forms two liquids."""
-        tau12, tau21 = self.a12 + self.b12 / T, self.a21 + self.b21 / T
-        return _splits(_ln_gamma(_INSIDE, tau12, tau21, self.alpha))
+        return _splits(_ln_gamma(_INSIDE, *self.at(T)))
 
 
 @dataclass(frozen=True)
@@ -52,11 +93,11 @@ class NrtlSolution(ExcessModel):
     pairs: tuple[tuple[int, int, NrtlPair], ...]
 
     def excess_gibbs(self, T: Expression, n: Vector) -> Expression:
-        size, per_T = len(n), 1 / held_within(T, *LIQUID_RANGE)
+        size, held = len(n), held_within(T, *LIQUID_RANGE)
         tau, G = np.zeros((size, size), dtype=object), np.ones((size, size), dtype=object)
         for i, j, pair in self.pairs:
-            tau[i, j], tau[j, i] = pair.a12 + pair.b12 * per_T, pair.a21 + pair.b21 * per_T
-            G[i, j], G[j, i] = np.exp(-pair.alpha * tau[i, j]), np.exp(-pair.alpha * tau[j, i])
+            tau[i, j], tau[j, i], alpha = pair.at(held)
+            G[i, j], G[j, i] = np.exp(-alpha * tau[i, j]), np.exp(-alpha * tau[j, i])
         return _excess_gibbs(n, tau, G)
 
 
@@ -71,8 +112,13 @@ def read_pair(given: Any, where: str) -> NrtlPair:
         )
     for key in given.keys() - _KINDS.keys():
         raise InputError(f"{where} have no {key!r}. {suggest(key, _KINDS)}")
-    pair = NrtlPair(**{k: q.to_si(v, _KINDS[k], f"{where}: {k}") for k, v in given.items()})
-    tau = max(pair.a12 + pair.b12 / 330, pair.a21 + pair.b21 / 330, key=abs)
+    values = {k: q.to_si(v, _KINDS[k], f"{where}: {k}") for k, v in given.items()}
+    if "c" in values:
+        if "alpha" in values:
+            raise InputError(f"{where} have both alpha and c, its other name. Leave one out.")
+        values["alpha"] = values.pop("c")
+    pair = NrtlPair(**values)
+    tau = max(pair.at(330.0)[:2], key=abs)
     if abs(tau) > _LARGEST_TAU:
         raise InputError(
             f"{where} give a tau of {tau:.3g} at 330 K, which no liquid has. Give b12 and b21 in "
@@ -81,39 +127,81 @@ def read_pair(given: Any, where: str) -> NrtlPair:
     return pair
 
 
+def measured_fit(first: Component, second: Component) -> Fit | None:
+    """Of the pair in the order of its CAS numbers, whichever order is asked for."""
+    return stored_fit("nrtl", *sorted([first.cas or "", second.cas or ""]))
+
+
 def stored_pair(first: Component, second: Component) -> NrtlPair | None:
-    table = stored_table("nrtl")
-    if row := table.get(first.cas or "", {}).get(second.cas):
-        return NrtlPair(0.0, 0.0, *row)
-    if row := table.get(second.cas or "", {}).get(first.cas):
-        return NrtlPair(0.0, 0.0, *row).reversed()
-    return None
+    if not (fit := measured_fit(first, second)):
+        return None
+    pair = NrtlPair(*fit.values)
+    return pair if str(first.cas) < str(second.cas) else pair.reversed()
+
+
+def prediction_table(first: Component, second: Component) -> str | None:
+    """The best variant of UNIFAC that covers the pair."""
+    pair = first, second
+    return next((table for table in (DORTMUND, ORIGINAL) if not unifac_gap(pair, table)), None)
+
+
+def predicted_ln_gamma(first: Component, second: Component, x: Any, T: Any) -> np.ndarray:
+    """Two rows, with a column for each mole fraction `x` of the first and its temperature."""
+    table = prediction_table(first, second) or ORIGINAL
+    return _unifac(groups_of(first, table), groups_of(second, table), table, x, T)
+
+
+def predicted_pair(first: Component, second: Component) -> NrtlPair | None:
+    if pair := oil_and_water(first, second):
+        return pair
+    return pair_from_unifac(first, second) if prediction_table(first, second) else None
+
+
+def oil_and_water(first: Component, second: Component) -> NrtlPair | None:
+    """From a hydrocarbon's formula, since UNIFAC makes alkanes a hundred times too soluble.
+
+    The numbers follow the stored fits of the best measured hydrocarbons, from C6 to C10.
+    """
+    oil, water = (second, first) if first.cas == WATER else (first, second)
+    if water.cas != WATER or oil.elements.keys() != {"C", "H"}:
+        return None
+    carbon, hydrogen, T = oil.elements["C"], oil.elements["H"], np.array([280.0, 340.0, 420.0])
+    # Its solubility is least near 285 K, and no longer falls with size beyond about C14.
+    in_water = min(2.9 + 0.2 * carbon + 0.62 * hydrogen, 24.0)
+    in_water *= 1 - 3 * (285 / T - 1 + np.log(T / 285))
+    in_oil = (4.7 + 1.15 * hydrogen / carbon) * (1 + 1.5 * (298 / T - 1))
+    taus = ln_gamma = np.array([in_oil, in_water])
+    for _ in range(40):
+        taus = ln_gamma - (taus * np.exp(-0.2 * taus))[::-1]
+    a, b, e = np.linalg.solve(np.c_[np.ones(3), 1 / T, np.log(T)], taus.T).tolist()
+    pair = NrtlPair(*[*a, *b, 0.2, *e])
+    return pair if oil is first else pair.reversed()
 
 
 def pair_from_unifac(first: Component, second: Component) -> NrtlPair:
     """Fitted at 25 degC and near the boiling points, with most weight on infinite dilution."""
-    one, other = groups_of(first), groups_of(second)
+    table = prediction_table(first, second) or ORIGINAL
+    one, other = groups_of(first, table), groups_of(second, table)
     hot = min(max((first.Tb + second.Tb) / 2, 350.0), 425.0)
-    return _fit(one, other, hot) if one <= other else _fit(other, one, hot).reversed()
+    return _fit(one, other, table, hot) if one <= other else _fit(other, one, table, hot).reversed()
 
 
-def unifac_ln_gamma(one: Groups, other: Groups, x: Any, T: Any) -> np.ndarray:
-    """Two rows, with a column for each mole fraction `x` of the first and its temperature."""
+def _unifac(one: Groups, other: Groups, table: str, x: Any, T: Any) -> np.ndarray:
     fractions = np.array([x, 1 - np.asarray(x)]).reshape(2, -1)
-    return np.array(_binary(one, other)(np.atleast_2d(T), fractions))
+    return np.array(_binary(one, other, table)(np.atleast_2d(T), fractions))
 
 
 @lru_cache(maxsize=4096)
-def _binary(one: Groups, other: Groups) -> ca.Function:
-    return ln_gamma_function(UnifacSolution((one, other)), 2)
+def _binary(one: Groups, other: Groups, table: str) -> ca.Function:
+    return ln_gamma_function(UnifacSolution((one, other), table), 2)
 
 
 @lru_cache(maxsize=4096)
-def _fit(one: Groups, other: Groups, hot: float) -> NrtlPair:
+def _fit(one: Groups, other: Groups, table: str, hot: float) -> NrtlPair:
     cold = q.REFERENCE_TEMPERATURE
     x, T = (grid.ravel() for grid in np.meshgrid(np.linspace(0, 1, 11), [cold, hot]))
-    wanted = unifac_ln_gamma(one, other, x, T)
-    splits = _splits(unifac_ln_gamma(one, other, _INSIDE, 0 * _INSIDE + hot))
+    wanted = _unifac(one, other, table, x, T)
+    splits = _splits(_unifac(one, other, table, _INSIDE, 0 * _INSIDE + hot))
     # Liquids that do not mix exist only near the two ends.
     weights = np.where(x * (1 - x) == 0, 30.0 if splits else 3.0, 1.0)
 

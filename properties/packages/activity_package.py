@@ -72,7 +72,7 @@ class ActivityPackage(Ideal):
         return dict(zip(names, np.exp(ln_gamma).tolist(), strict=True))
 
     def _findings(self, uses: Sequence[Use]) -> Iterator[str]:
-        return ideal_gas_findings(uses, self.sources)
+        return ideal_gas_findings(uses, self.sources, self._vapor)
 
     def _fit(self, first: Component, second: Component) -> Fit | None:
         """The measurements that a pair's parameters rest on, if any."""

@@ -10,9 +10,10 @@ import numpy as np
 from tearstream.properties.components.component import Component
 from tearstream.properties.flash.equilibrium import Equilibrium
 from tearstream.properties.models.henry import WATER, is_light_gas, stored_henry
-from tearstream.properties.models.nrtl import unifac_ln_gamma
+from tearstream.properties.models.nrtl import predicted_ln_gamma, prediction_table
 from tearstream.properties.models.pure_liquid import has_estimated_vapor_pressure
-from tearstream.properties.models.unifac import groups_of, unifac_gap
+from tearstream.properties.models.unifac import groups_of
+from tearstream.properties.models.vapor import IDEAL_GAS, Vapor, is_carboxylic_acid
 from tearstream.properties.parameters.fits import Fit
 
 #: A state, with the fluids that its mole fractions are of.
@@ -21,10 +22,11 @@ Pair = tuple[Component, Component]
 
 #: Up to this pressure, in Pa, a vapour over a liquid is near enough to an ideal gas.
 LOW_PRESSURE = 1e6
+#: Above this pressure, in Pa, a liquid's activity coefficients do not serve under any vapour.
+_HIGH_PRESSURE = 5e6
 #: A smaller mole fraction is a trace.
 _PRESENT = 1e-3
-_ACID_GROUPS = {"COOH", "HCOOH"}
-_HYDROXYL_GROUPS = {"OH", "CH3OH", "ACOH", "DOH", "H2O", *_ACID_GROUPS}
+_HYDROXYL_GROUPS = {"OH", "CH3OH", "ACOH", "DOH", "H2O", "COOH", "HCOOH"}
 
 
 def liquid_pairs(uses: Sequence[Use]) -> dict[Pair, float]:
@@ -76,20 +78,26 @@ def is_far_from_ideal(pair: Pair) -> bool:
     """Whether UNIFAC puts an activity coefficient beyond 2 or below a half."""
     if any(map(is_light_gas, pair)):
         return False
-    if unifac_gap(pair):
+    if not prediction_table(*pair):
         return is_polar_pair(pair) or any(fluid.cas == WATER for fluid in pair)
-    ln_gamma = unifac_ln_gamma(groups_of(pair[0]), groups_of(pair[1]), [0, 1], [330, 330])
+    ln_gamma = predicted_ln_gamma(*pair, [0, 1], [330, 330])
     return bool(np.abs(ln_gamma).max() > math.log(2))
 
 
 def ideal_gas_findings(
-    uses: Sequence[Use], sources: Mapping[tuple[str, str], str]
+    uses: Sequence[Use], sources: Mapping[tuple[str, str], str], vapor: Vapor = IDEAL_GAS
 ) -> Iterator[str]:
-    """What limits every package that has an ideal vapour over a liquid."""
-    if pressures := [use[1].P for use in uses if _is_dense_vapor(*use)]:
+    """What limits every package that has a separate model of the vapour over its liquid."""
+    if vapor.kind == "ideal":
+        if pressures := [use[1].P for use in uses if _is_dense_vapor(*use)]:
+            yield (
+                f"Its ideal vapour is poor at {max(pressures) / 1e5:.3g} bar: use ts.PengRobinson "
+                "there, or ts.NRTL with vapor='SRK'. ts.choose_package picks one, given P_max."
+            )
+    elif pressures := [s.P for _, s in uses if s.vapor_fraction > 0 and s.P > _HIGH_PRESSURE]:
         yield (
-            f"Its ideal vapour is poor at {max(pressures) / 1e5:.3g} bar: use ts.PengRobinson or "
-            "ts.SRK there."
+            f"It is poor at {max(pressures) / 1e5:.3g} bar, even with a real vapour: use "
+            "ts.PengRobinson there. ts.choose_package picks a package, given P_max."
         )
     boiling = [use for use in uses if use[1].two_phase]
     gases = [
@@ -104,7 +112,7 @@ def ideal_gas_findings(
     if gases:
         yield (
             f"The solubility of {listed(gases, ' in ')} is rough without Henry's constant: use "
-            "ts.NRTL with henry=, or ts.PengRobinson."
+            "ts.NRTL with henry=, or ts.PengRobinson, or ask ts.choose_package."
         )
     liquids = [fluid for fluids, state in boiling for fluid in _present(fluids, state.x, 0.01)]
     if guessed := [(fluid,) for fluid in set(liquids) if has_estimated_vapor_pressure(fluid)]:
@@ -113,10 +121,10 @@ def ideal_gas_findings(
             "Component(vapor_pressure=...)."
         )
     vapors = {fluid for fluids, state in boiling for fluid in _present(fluids, state.y, 0.05)}
-    if acids := [(fluid,) for fluid in vapors if _has_group(fluid, _ACID_GROUPS)]:
+    if acids := [(fluid,) for fluid in vapors if not vapor.dimers and is_carboxylic_acid(fluid)]:
         yield (
-            f"It ignores that {listed(sorted(acids, key=str))} forms dimers in the vapour: check "
-            "volatilities and duties against data."
+            f"It ignores that {listed(sorted(acids, key=str))} forms dimers in the vapour: use "
+            "ts.NRTL with dimers=True, as ts.choose_package does."
         )
 
 

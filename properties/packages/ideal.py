@@ -40,5 +40,5 @@ class Ideal(PropertyPackage):
 
     def _findings(self, uses: Sequence[Use]) -> Iterator[str]:
         if pairs := list(filter(is_far_from_ideal, liquid_pairs(uses))):
-            yield f"Raoult's law is poor for {listed(pairs)}: use ts.NRTL."
+            yield f"Raoult's law is poor for {listed(pairs)}: use ts.NRTL, or ts.choose_package."
         yield from ideal_gas_findings(uses, {})

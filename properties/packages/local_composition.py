@@ -94,8 +94,10 @@ class _MatchedPackage(ActivityPackage):
             return self._pair(second, first).reversed()
         cold, hot = q.REFERENCE_TEMPERATURE, min(max((first.Tb + second.Tb) / 2, 350.0), 425.0)
         if fit := self._fit(first, second):
-            margin = max(_NARROWEST - (fit.T_max - fit.T_min), 0.0) / 2
-            cold, hot = fit.T_min - margin, fit.T_max + margin
+            # Two terms in T cannot follow a fit from freezing to far above boiling.
+            low, high = np.clip([cold + 10, hot], fit.T_min, fit.T_max).tolist()
+            margin = max(_NARROWEST - (high - low), 0.0) / 2
+            cold, hot = low - margin, high + margin
         pair = [first, second]
         return _matched(self._energy(pair), self._nrtl[0]._solvent(pair), cold, hot)
 

@@ -1,7 +1,6 @@
 """The NRTL property package."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict
 from itertools import combinations
 from typing import Any
 
@@ -10,30 +9,36 @@ from tearstream.properties.components.component import Component, Solid
 from tearstream.properties.models.nrtl import (
     NrtlPair,
     NrtlSolution,
-    pair_from_unifac,
+    measured_fit,
+    oil_and_water,
+    predicted_pair,
+    prediction_table,
     read_pair,
     stored_pair,
 )
-from tearstream.properties.models.unifac import unifac_gap
 from tearstream.properties.packages.activity_package import ActivityPackage
-from tearstream.properties.packages.advice import Use, is_far_from_ideal, liquid_pairs, listed
+from tearstream.properties.packages.advice import Use, liquid_pairs, listed, range_findings
+from tearstream.properties.parameters.fits import Fit
 from tearstream.properties.parameters.pairs import read_pairs
 
-#: How far, in K, below both normal boiling points the stored parameters are trusted.
-_BELOW_BOILING = 20.0
+
+def _has_solubilities(first: Component, second: Component) -> bool:
+    fit = measured_fit(first, second)
+    return fit is not None and "x" in fit.errors
 
 
 class NRTL(ActivityPackage):
     """Renon and Prausnitz's liquid under an ideal gas: for polar mixtures up to about 10 bar.
 
-    `parameters` maps a pair of names to any of `a12`, `a21`, `b12`, `b21` (K) and `alpha`, where
-    tau12 = a12 + b12 / T. Other pairs take stored values, or else values fitted to UNIFAC, or else
-    are ideal: `sources` tells which. `henry` maps (gas, solvent) to Henry's constant, as a pressure
-    or a function of T that gives Pa. Those of common gases in water are stored.
-    `second_liquid=False` forbids a second liquid, where the model predicts a false one.
+    `parameters` maps a pair of names to any of `a12`, `b12` (K), `e12` and `f12`, the same with 21,
+    `alpha` and `d`, where tau12 = a12 + b12 / T + e12 ln T + f12 T, and alpha (Aspen's `c`) grows
+    by d (T - 273.15). Other pairs take stored fits to measurements, or else a prediction,
+    or else are ideal: `sources` tells which. `henry` maps (gas, solvent) to Henry's constant, as a
+    pressure or a function of T that gives Pa; many are stored. `second_liquid=False` forbids a
+    second liquid. `vapor="SRK"` gives a real vapour, and `dimers=False` keeps acids from pairing.
 
-    >>> round(NRTL(["ethanol", "water"]).bubble_point(P="1 atm", z=[0.1, 0.9]).y["ethanol"], 3)
-    0.441
+    >>> round(NRTL(["ethanol", "water"]).bubble_point(P="1 atm", z=[0.1, 0.9]).y["ethanol"], 2)
+    0.44
     """
 
     def __init__(
@@ -43,8 +48,10 @@ class NRTL(ActivityPackage):
         henry: Mapping[tuple[str, str], Any] | None = None,
         *,
         second_liquid: bool = True,
+        vapor: str = "ideal",
+        dimers: bool = True,
     ) -> None:
-        super().__init__(components, second_liquid=second_liquid)
+        super().__init__(components, second_liquid=second_liquid, vapor=vapor, dimers=dimers)
         self._given: dict[tuple[Component, Component], NrtlPair] = {}
         for first, second, given in read_pairs(parameters, self.fluids, "NRTL: parameters"):
             where = f"NRTL: the parameters of {(first.name, second.name)}"
@@ -60,7 +67,7 @@ class NRTL(ActivityPackage):
     def parameters(self) -> dict[tuple[str, str], dict[str, float]]:
         """Those in use for each pair of liquids, in the form that the constructor takes."""
         pairs = combinations(self._solvents, 2)
-        return {(a.name, b.name): asdict(self._pair(a, b)) for a, b in pairs}
+        return {(a.name, b.name): self._pair(a, b).as_given() for a, b in pairs}
 
     def _findings(self, uses: Sequence[Use]) -> Iterator[str]:
         met = {p: T for p, T in liquid_pairs(uses).items() if set(p) <= set(self._solvents)}
@@ -77,25 +84,33 @@ class NRTL(ActivityPackage):
                 f"The parameters of {listed(pairs)} are estimated by UNIFAC: give parameters= if "
                 "you have data."
             )
-        if pairs := [p for p in by_source.get("stored", []) if self._pair(*p).splits_at(met[p])]:
+        if pairs := by_source.get("correlation"):
             yield (
-                f"The stored parameters of {listed(pairs)} were fitted to boiling, and give two "
-                "liquids only roughly: for a decanter, use ts.UNIFAC or give parameters=."
+                f"The solubilities of {listed(pairs)} are estimated from other hydrocarbons: give "
+                "parameters= if you have data."
             )
-        evaporating = liquid_pairs([use for use in uses if use[1].two_phase])
-        if pairs := [
-            pair
-            for pair in by_source.get("stored", [])
-            if pair in evaporating
-            and evaporating[pair] < min(fluid.Tb for fluid in pair) - _BELOW_BOILING
-            and is_far_from_ideal(pair)
-        ]:
+        unmeasured = [p for p in by_source.get("stored", []) if not _has_solubilities(*p)]
+        parted = liquid_pairs([use for use in uses if len(use[1].liquids) > 1])
+        if pairs := [p for p in unmeasured if p in parted and self._pair(*p).splits_at(parted[p])]:
             yield (
-                f"The stored parameters of {listed(pairs)} were fitted to boiling at 1 atm. At "
-                f"{min(map(evaporating.__getitem__, pairs)):.0f} K a dilute component's volatility "
-                "can be wrong by a factor of two or more: give parameters= for that temperature."
+                f"The stored parameters of {listed(pairs)} were not fitted to solubilities, and "
+                "give two liquids only roughly: for a decanter, give parameters=."
             )
+        yield from range_findings(uses, self._sensitive_fit, "parameters= or henry=")
         yield from super()._findings(uses)
+
+    def _fit(self, first: Component, second: Component) -> Fit | None:
+        """The measurements behind a stored pair, of liquids or of a gas and a solvent."""
+        if constant := self._henry.get((first, second)) or self._henry.get((second, first)):
+            return constant.fit
+        is_stored = {first, second} <= set(self._solvents) and (first, second) not in self._given
+        return measured_fit(first, second) if is_stored else None
+
+    def _sensitive_fit(self, first: Component, second: Component) -> Fit | None:
+        """A pair that is nearly ideal stays so at any temperature."""
+        fit = self._fit(first, second)
+        is_liquid = fit and {first, second} <= set(self._solvents)
+        return None if is_liquid and self._pair(first, second).is_nearly_ideal() else fit
 
     def _solvent(self, solvents: Sequence[Component]) -> NrtlSolution:
         pairs = combinations(enumerate(solvents), 2)
@@ -106,9 +121,10 @@ class NRTL(ActivityPackage):
             return "given"
         if stored_pair(first, second):
             return "stored"
-        return "ideal" if unifac_gap([first, second]) else "UNIFAC"
+        if oil_and_water(first, second):
+            return "correlation"
+        return "UNIFAC" if prediction_table(first, second) else "ideal"
 
     def _pair(self, first: Component, second: Component) -> NrtlPair:
-        if self._source(first, second) == "UNIFAC":
-            return pair_from_unifac(first, second)
-        return self._given.get((first, second)) or stored_pair(first, second) or NrtlPair()
+        known = self._given.get((first, second)) or stored_pair(first, second)
+        return known or predicted_pair(first, second) or NrtlPair()

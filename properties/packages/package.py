@@ -28,6 +28,7 @@ from tearstream.properties.diagrams.ternary import TernaryDiagram, trace_ternary
 from tearstream.properties.flash.equilibrium import Equilibrium
 from tearstream.properties.flash.mixture import Mixture
 from tearstream.properties.packages.advice import Use
+from tearstream.properties.packages.electrolytes import electrolyte_findings
 from tearstream.properties.state.idaes_properties import ON_DEMAND
 from tearstream.properties.state.idaes_state import IdaesStateBlock, IdaesStateData
 from tearstream.properties.state.model_phases import ModelPhases
@@ -273,7 +274,7 @@ class PropertyPackage(PhysicalParameterBlock, SingleBlock):
     def advice(self, states: Sequence[tuple[tuple[str, ...], Equilibrium]]) -> list[str]:
         """At most one warning, if this model is a poor choice for these states taken together."""
         uses = [(self.mixture(carried).fluids, state) for carried, state in states]
-        findings = " ".join(self._findings(uses))
+        findings = " ".join([*self._findings(uses), *electrolyte_findings(uses)])
         return [f"{type(self).__name__}: {findings}"] if findings else []
 
     def build(self) -> None:

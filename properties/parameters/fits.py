@@ -43,6 +43,8 @@ class Fit:
         return f"at {low} K" if low == high else f"from {low} to {high} K"
 
     def __str__(self) -> str:
+        if not self.points:
+            return f"matched to a published regression {self.T_range} ({self.papers[0]})"
         errors = ", ".join(_ERRORS[kind].format(size) for kind, size in self.errors.items())
         more = f" and {len(self.papers) - 3} more" if len(self.papers) > 3 else ""
         pressure = f", up to {self.P_max / 1e5:.0f} bar" if self.P_max > 5e5 else ""

@@ -18,6 +18,7 @@ from tearstream.properties.models.henry import WATER
 #: `kind` is one of
 #:   "bubble": a liquid `x1` boils at T and P, to a vapour `y1` where that was measured;
 #:   "lle": a liquid `x1` is saturated with a second liquid;
+#:   "edge": the same, probably, from the edge of a ternary diagram;
 #:   "gas": a liquid `x1` holds a gas at P, which may be the gas's partial pressure;
 #:   "dilute": `value` is the activity coefficient of the absent component, with `x1` 0 or 1;
 #:   "heat": `value` is the excess enthalpy, in J/mol.
@@ -99,6 +100,25 @@ def _solubilities(file: Path) -> pd.DataFrame:
     return _extract(table, "lle", P=1e3 * table.P_kPa, x1=table.mole_fraction_c1)
 
 
+def _ternary_edges(file: Path) -> pd.DataFrame:
+    """Tie lines with none of a third component: two liquids, far apart, that both lack it."""
+    table, parts = pd.read_parquet(file), []
+    for i, j, absent in ((1, 2, 3), (1, 3, 2), (2, 3, 1)):
+        rows = table[table[f"mole_fraction_c{absent}"].abs() < 1e-9]
+        x1 = rows[f"mole_fraction_c{i}"].round(6)
+        alike = x1.groupby([rows[key] for key in ("filename", "c1", "c2", "c3", "T_K")])
+        apart = alike.transform("max") - alike.transform("min") > 0.3
+        # Such tables print too few digits for a small solubility.
+        rows = rows[apart & (alike.transform("nunique") == 2) & x1.between(0.005, 0.995)]
+        names = {
+            f"{key}{new}": rows[f"{key}{old}"]
+            for key in ("c", "inchi")
+            for new, old in ((1, i), (2, j))
+        }
+        parts.append(_extract(rows.assign(**names), "edge", P=1e3 * rows.P_kPa, x1=x1[rows.index]))
+    return pd.concat(parts)
+
+
 def _dilute_coefficients(file: Path) -> pd.DataFrame:
     table = pd.read_parquet(file)
     x1 = table.mole_fraction_c1
@@ -139,6 +159,7 @@ _VAPORS = "binary_vle_english.xlsx"
 _READERS = {
     "vp_binary.parquet": _bubble_points,
     "lle_binary.parquet": _solubilities,
+    "lle_ternary.parquet": _ternary_edges,
     "gamma_binary.parquet": _dilute_coefficients,
     "e_h_binary.parquet": _heats,
     "co2_binary.parquet": _carbon_dioxide,
@@ -160,7 +181,7 @@ def _screened(table: pd.DataFrame) -> pd.DataFrame:
     possible = (
         ((kind == "bubble") & table.x1.between(0, 1) & (table.P > 0))
         | ((kind == "gas") & mixed & (table.P > 0))
-        | ((kind == "lle") & mixed)
+        | (kind.isin(["lle", "edge"]) & mixed)
         | ((kind == "dilute") & (table.value > 0))
         | ((kind == "heat") & mixed & (table.value.abs() < 2e4))
     )

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import thermo
 from scipy.optimize import brentq, root
+from support.activity_reference import thermo_nrtl
 
 import tearstream as ts
 
@@ -12,14 +13,13 @@ EXAMPLE = str(Path(__file__).parents[2] / "examples" / "ethanol_water.py")
 
 
 def bubble_point_by_thermo():
-    """From x and P: T, y and both enthalpies, on `thermo`'s data and ChemSep's NRTL pair."""
+    """From x and P: T, y and both enthalpies, on `thermo`'s data and the stored NRTL pair."""
     data = thermo.ChemicalConstantsPackage.from_IDs(["ethanol", "water"])[1]
     for vapor_pressure in data.VaporPressures:
         vapor_pressure.method = (
             "DIPPR_PERRY_8E"  # so near the azeotrope, the reflux depends on the table
         )
-    pair = {"tau_bs": [[0, -29.16665], [624.86762, 0]], "alpha_cs": [[0, 0.2937], [0.2937, 0]]}
-    model = thermo.NRTL(T=350, xs=[0.5, 0.5], **pair)
+    model = thermo_nrtl(ts.NRTL(["ethanol", "water"]), 350, [0.5, 0.5])
 
     # The pure fluids' heats are the product's, which test_liquid_heats.py holds to CoolProp's.
     heats = ts.UNIFAC(["ethanol", "water"]).mixture(("ethanol", "water")).model

@@ -4,15 +4,19 @@ import numpy as np
 import pytest
 from chemicals.iapws import iapws95_Psat
 from chemicals.rachford_rice import flash_inner_loop
-from support.activity_reference import thermo_dortmund, thermo_nrtl, thermo_unifac, vapor_pressures
-from thermo.interaction_parameters import IPDB
+from support.activity_reference import (
+    chemsep_nrtl,
+    thermo_dortmund,
+    thermo_nrtl,
+    thermo_unifac,
+    vapor_pressures,
+)
 
 import tearstream as ts
-from tearstream.properties.parameters.stored import stored_table
 
 R = 8.314462618
 POLAR = ["methanol", "ethanol", "water", "acetone"]
-ETHANOL_WATER = ts.NRTL(["ethanol", "water"])
+ETHANOL_WATER = chemsep_nrtl(["ethanol", "water"])
 
 
 def gammas(package, T, x):
@@ -67,16 +71,6 @@ def test_ideal_flashes_agree_with_raoults_law():
         assert [state.vapor_fraction, *state.x.values()] == pytest.approx([fraction, *x], abs=1e-5)
 
 
-def test_stored_parameters_are_chemseps():
-    rows = [(a, b, row) for a, others in stored_table("nrtl").items() for b, row in others.items()]
-    assert len(rows) == 295
-    for a, b, row in rows:
-        keys = (([a, b], "bij"), ([b, a], "bij"), ([a, b], "alphaij"))
-        assert row == pytest.approx(
-            [IPDB.get_ip_specific("ChemSep NRTL", *k) for k in keys], abs=1e-4
-        )
-
-
 def test_own_parameters_count_in_either_order():
     own = {"a12": 0.4, "a21": -0.2, "b12": 120.0, "b21": 310.0, "alpha": 0.35}
     package = ts.NRTL(["ethanol", "water"], {("water", "ethanol"): own})
@@ -86,18 +80,6 @@ def test_own_parameters_count_in_either_order():
     assert package.sources == {("ethanol", "water"): "given"}
     copy = ts.NRTL(["water", "ethanol"], package.parameters)
     assert gammas(copy, 340, [0.3, 0.7]) == pytest.approx(gammas(package, 340, [0.7, 0.3])[::-1])
-
-
-@pytest.mark.parametrize(
-    "pair", [("toluene", "water"), ("water", "acetic acid"), ("isopropanol", "water")]
-)
-def test_missing_parameters_follow_unifac(pair):
-    package = ts.NRTL(pair)
-    assert package.sources == {pair: "UNIFAC"}
-    for x in ([0.0, 1.0], [0.5, 0.5], [1.0, 0.0]):
-        expected = thermo_unifac(package, 340, (np.array(x) + 1e-12).tolist()).gammas()
-        inside_gap = x[0] == 0.5 and "toluene" in pair
-        assert inside_gap or gammas(package, 340, x) == pytest.approx(expected, rel=0.1)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,9 @@
-"""Warnings about the choice of package, and flowsheets that use more than one."""
+"""The choice of package, warnings about it, and flowsheets that use more than one."""
 
-from itertools import permutations
+import copy
+import pickle
+import re
+from itertools import combinations, permutations
 
 import pytest
 
@@ -24,12 +27,16 @@ def warnings_at(package, T, P):
         (ts.Ideal, ["ethane", "propane"], 350, 25, "poor at 25 bar", "ts.PengRobinson"),
         (ts.Ideal, ["CO2", "water"], 290, 1, "CO2 in water", "henry="),
         (ts.NRTL, ["H2", "water"], 300, 50, "poor at 50 bar", "ts.PengRobinson"),
-        (ts.UNIFAC, ["N2", "ethanol"], 300, 1, "N2 in ethanol", "henry="),
-        (ts.NRTL, ["toluene", "water"], 300, 1, "estimated by UNIFAC", "parameters="),
-        (ts.NRTL, ["ammonia", "water"], 300, 1, "taken as ideal", "parameters="),
-        (ts.NRTL, ["1-butanol", "water"], 300, 1, "fitted to boiling", "ts.UNIFAC"),
-        (ts.NRTL, ["acetone", "water", "N2"], 298, 1, "dilute component", "parameters="),
-        (ts.UNIFAC, ["acetic acid", "N2"], 350, 1, "dimers", "against data"),
+        (ts.UNIFAC, ["N2", "aniline"], 300, 1, "N2 in aniline", "henry="),
+        (ts.NRTL, ["aniline", "2-heptanone"], 300, 1, "estimated by UNIFAC", "parameters="),
+        (ts.NRTL, ["cumene", "water"], 300, 1, "from other hydrocarbons", "parameters="),
+        (ts.NRTL, ["ammonia", "decane"], 220, 1, "taken as ideal", "parameters="),
+        (ts.NRTL, ["TEG", "decane"], 300, 1, "not fitted to solubilities", "parameters="),
+        (ts.NRTL, ["methanol", "toluene", "N2"], 275, 1, "extrapolated", "parameters="),
+        (ts.Ideal, ["acetic acid", "N2"], 350, 1, "dimers", "ts.choose_package"),
+        (ts.NRTL, ["HCl", "water"], 300, 1, "forms ions", "ts.ComponentSeparator"),
+        (ts.SRK, ["MEA", "CO2", "water"], 313, 2, "MEA with CO2 forms ions", "from data"),
+        (ts.NRTL, ["ammonia", "H2S", "water"], 313, 2, "forms ions", "from data"),
     ],
 )
 def test_a_poor_choice_gets_one_warning_with_its_fix(kind, names, T, bar, cause, fix):
@@ -50,10 +57,78 @@ def test_a_poor_choice_gets_one_warning_with_its_fix(kind, names, T, bar, cause,
         (ts.NRTL, ["ethanol", "water"], {}, 300, 80),
         (ts.NRTL, ["acetone", "water"], {}, 336, 1),
         (ts.NRTL, ["N2", "ethanol"], {"henry": {("N2", "ethanol"): "2800 bar"}}, 300, 1),
+        (ts.NRTL, ["toluene", "water"], {}, 300, 1),
+        (ts.NRTL, ["acetic acid", "water"], {}, 378, 1),
+        (ts.NRTL, ["H2", "water"], {"vapor": "SRK"}, 300, 30),
+        (ts.PengRobinson, ["ammonia", "CO2", "water"], {}, 600, 1),
     ],
 )
 def test_a_sound_choice_gets_none(kind, names, options, T, bar):
     assert not warnings_at(kind(names, **options), T, bar * 1e5)
+
+
+WOOD = ts.Solid("wood", {"C": 49.4, "H": 6.2, "O": 43.5, "ash": 0.9}, cp="1.5 kJ/kg/K")
+
+
+@pytest.mark.parametrize(
+    ("components", "P_max", "kind"),
+    [
+        (["H2"], "700 bar", ts.ReferenceFluid),
+        (["H2O"], None, ts.ReferenceFluid),
+        ([ts.Component("propane", omega=0.2)], None, ts.PengRobinson),
+        (["acetic acid"], None, ts.NRTL),
+        (["methane", "propane", "decane"], None, ts.PengRobinson),
+        (["benzene", "toluene"], "2 bar", ts.NRTL),
+        (["benzene", "toluene"], "20 bar", ts.PengRobinson),
+        (["water", "hexane"], None, ts.NRTL),
+        (["water", "cumene", "methane"], "2 bar", ts.PengRobinson),
+        (["water", "TEG", "methane"], "70 bar", ts.CPA),
+        (["water", "ethanol", "CO2"], None, ts.NRTL),
+        (["water", "ethanol", "CO2"], "60 bar", ts.PengRobinson),
+        (["water", "methanol", "H2", "CO"], None, ts.PengRobinson),
+        (["water", "acetic acid"], "20 bar", ts.NRTL),
+        (["R32", "R134a"], None, ts.PengRobinson),
+        (["water", WOOD], None, ts.NRTL),
+        (["water", ts.Component("N2", condensable=False)], None, ts.NRTL),
+    ],
+)
+def test_the_choice_of_package(components, P_max, kind):
+    package = ts.choose_package(components, P_max)
+    assert isinstance(package, kind)
+    assert package.names == tuple(getattr(c, "name", c) for c in components)
+    assert package.why.startswith(f"{kind.__name__}: ")
+    for first, second in combinations(
+        [fluid.name for fluid in package.fluids if fluid.condensable], 2
+    ):
+        assert f"{first} + {second}: " in package.why or f"{second} + {first}: " in package.why
+
+
+def test_why_gives_papers_and_errors_and_survives_a_copy():
+    package = ts.choose_package(["ethanol", "water", "cumene", "N2"])
+    assert re.search(
+        r"ethanol \+ water: fitted to \d+ points from .* % in bubble .*10\.10", package.why
+    )
+    assert "water + cumene: estimated from other hydrocarbons" in package.why
+    assert "N2 + cumene: no Henry's constant" in package.why
+    assert pickle.loads(pickle.dumps(package)).why == copy.deepcopy(package).why == package.why
+
+
+def test_the_choice_warns_of_ions():
+    with pytest.warns(ts.InputWarning, match="MDEA with H2S forms ions"):
+        assert "forms ions" in ts.choose_package(["water", "MDEA", "H2S"], "2 bar").why
+
+
+@pytest.mark.parametrize(
+    ("components", "P_max", "cause"),
+    [
+        ([WOOD], None, "needs a fluid"),
+        (["water"], "5 K", "P_max"),
+        ("water", None, "choose_package"),
+    ],
+)
+def test_a_choice_that_cannot_be_made(components, P_max, cause):
+    with pytest.raises(ts.InputError, match=cause):
+        ts.choose_package(components, P_max)
 
 
 def two_sections(first, second):

@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from CoolProp import CoolProp
-from support.activity_reference import thermo_nrtl, vapor_pressures
+from support.activity_reference import chemsep_nrtl, thermo_nrtl, vapor_pressures
 from support.flash_reference import thermo_flasher
 
 import tearstream as ts
 
 
 def test_txy_finds_the_azeotrope_of_the_reference_case():
-    diagram = ts.NRTL(["water", "methanol", "ethanol"]).txy(["ethanol", "water"], P="1 atm")
+    diagram = chemsep_nrtl(["water", "methanol", "ethanol"]).txy(["ethanol", "water"], P="1 atm")
     (azeotrope,) = diagram.azeotropes
     assert azeotrope.x == pytest.approx(0.8799, abs=1e-4)
     assert azeotrope.T == pytest.approx(351.237, abs=1e-3)
