@@ -128,7 +128,7 @@ def matched_pair(energy: Energy, model: ExcessModel, cold: float, hot: float) ->
             ln_gamma = own(np.array(np.broadcast_arrays(at, 1 - at, *now))).full()
             miss = ln_gamma[:, : len(x)] - wanted
             # An error counts as it would in a pressure, but still counts at infinite dilution.
-            rows.append((miss * (0.15 + np.array([x, 1 - x]))).ravel())
+            rows.append((miss * (0.3 + np.array([x, 1 - x]))).ravel())
             if splits and energy is not wilson:
                 rows.append(5 * (miss[:, 2] - miss[:, 3]))
             if not splits:

@@ -43,6 +43,8 @@ _KINDS = {
 }
 #: ln gamma of about 30 is far beyond any measured, and a sign of parameters in other units.
 _LARGEST_TAU = 30.0
+#: Half the sum of squares at which ln gamma misses the prediction by about 0.015.
+_CLOSE_ENOUGH = 0.005
 _INSIDE = np.linspace(0.01, 0.99, 50)
 
 
@@ -212,14 +214,18 @@ def _fit(one: Groups, other: Groups, table: str, hot: float) -> NrtlPair:
         return np.r_[(weights * (_ln_gamma(x, tau12, tau21, alpha) - wanted)).ravel(), restraint]
 
     start = np.r_[wanted[1, [10, 21]], wanted[0, [0, 11]]] / 2
-    # Within Renon and Prausnitz's range, a larger alpha keeps miscible liquids from parting.
-    for alpha in (0.2,) if splits else (0.3, 0.4, 0.47):
-        taus = least_squares(misses, start, method="lm", args=(alpha,)).x.reshape(2, 2)
+    # A larger alpha suits alcohols in oils, and keeps miscible liquids from parting.
+    tried = []
+    for alpha in (0.2,) if splits else (0.3, 0.4, 0.47, 0.6):
+        found = least_squares(misses, start, method="lm", args=(alpha,))
+        taus = found.x.reshape(2, 2)
         b = (taus[:, 0] - taus[:, 1]) / (1 / cold - 1 / hot)
         pair = NrtlPair(*np.r_[taus[:, 0] - b / cold, b, alpha].tolist())
-        if not pair.splits_at(hot):
+        parts = pair.splits_at(hot)
+        tried.append((parts, found.cost, pair))
+        if found.cost < _CLOSE_ENOUGH and not parts:
             break
-    return pair
+    return min(tried, key=lambda attempt: attempt[:2])[2]
 
 
 def _ln_gamma(x: np.ndarray, tau12: Any, tau21: Any, alpha: float) -> np.ndarray:

@@ -19,11 +19,15 @@ LnGamma = Callable[[np.ndarray, np.ndarray], np.ndarray]
 LOGITS = np.linspace(-6.0, 6.0, 25)
 
 
-def ln_gamma(theta: np.ndarray, x: np.ndarray, T: np.ndarray) -> np.ndarray:
-    """The axes are the component, any sets of parameters, and the point."""
+def taus(theta: np.ndarray, T: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     u = T_MID / T - 1
     terms = np.array([np.ones_like(u), u, u + np.log(T / T_MID)])
-    tau12, tau21, alpha = theta[..., :3] @ terms, theta[..., 3:6] @ terms, theta[..., 6:7]
+    return theta[..., :3] @ terms, theta[..., 3:6] @ terms
+
+
+def ln_gamma(theta: np.ndarray, x: np.ndarray, T: np.ndarray) -> np.ndarray:
+    """The axes are the component, any sets of parameters, and the point."""
+    (tau12, tau21), alpha = taus(theta, T), theta[..., 6:7]
     G12, G21, other = np.exp(-alpha * tau12), np.exp(-alpha * tau21), 1 - x
     near1, near2 = 1 / (x + other * G21), 1 / (other + x * G12)
     first, second = tau21 * G21 * near1**2, tau12 * G12 * near2**2
@@ -39,8 +43,8 @@ def as_pair(theta: np.ndarray) -> NrtlPair:
 def model_of(pair: NrtlPair) -> LnGamma:
     """Of a pair with no f or d."""
     a, b, e = np.array([[pair.a12, pair.a21], [pair.b12, pair.b21], [pair.e12, pair.e21]])
-    taus = np.array([a + b / T_MID + e * np.log(T_MID), b / T_MID - e, e])
-    return partial(ln_gamma, np.r_[taus.T.ravel(), pair.alpha])
+    rows = np.array([a + b / T_MID + e * np.log(T_MID), b / T_MID - e, e])
+    return partial(ln_gamma, np.r_[rows.T.ravel(), pair.alpha])
 
 
 def grid(x: np.ndarray, T: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -3,6 +3,8 @@
 import argparse
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -12,14 +14,19 @@ from tearstream.core.errors import InputError
 from tearstream.properties import parameters
 from tearstream.properties.components.component import Component
 from tearstream.properties.models.henry import is_light_gas
-from tearstream.properties.parameters.fits import write_fits
+from tearstream.properties.models.nrtl import NrtlPair
+from tearstream.properties.parameters.fits import Fit, write_fits
 from tearstream.properties.regression.evidence import Evidence
 from tearstream.properties.regression.measurements import COLUMNS, read_measurements
 from tearstream.properties.regression.nrtl_pair import Rejected, fit_pair
 from tearstream.properties.regression.published import regressed_pairs
+from tearstream.properties.regression.ternaries import Ternary, by_pair, read_ternaries
 
 _COMMENT = """NRTL parameters fitted to the NIST ThermoML Archive by regression/nrtl.py.
 The values are a12, a21, b12, b21, alpha, e12 and e21, where tau = a + b / T + e ln T."""
+_SWEEPS = 3
+#: A ternary may cost its binary this much more error in pressure, in %, beside a fifth of its own.
+_TOLERATED = 0.3
 
 
 @cache
@@ -53,6 +60,27 @@ def arguments(description: str | None, table: str) -> argparse.Namespace:
     return parser.parse_args()
 
 
+def refine_on_ternaries(folder: Path, fits: dict[tuple[str, str], Fit]) -> None:
+    """Fits each pair of a measured ternary again, in turn, with the other pairs held."""
+    pairs, systems = {pair: NrtlPair(*fit.values) for pair, fit in fits.items()}, []
+    for numbers, table in read_ternaries(folder).items():
+        fluids = [fluid for fluid in map(known_component, numbers) if fluid]
+        if len(fluids) == 3 and (system := Ternary.of(fluids, table, pairs)):
+            systems.append(system)
+    tables, nothing = read_measurements(folder), pd.DataFrame(columns=COLUMNS)
+    alone = dict(fits)
+    for pair, among in list(by_pair(systems)) * _SWEEPS:
+        evidence = Evidence((Component(pair[0]), Component(pair[1])), tables.get(pair, nothing))
+        with suppress(Rejected):
+            fit = fit_pair(evidence, [system.term(pair, pairs) for system in among])[0]
+            before, after = (each.errors.get("P", 0.0) for each in (alone[pair], fit))
+            if after > 1.2 * before + _TOLERATED:
+                continue
+            papers = [*fit.papers, *(paper for system in among for paper in system.papers)]
+            fits[pair] = replace(fit, papers=tuple(dict.fromkeys(papers)))
+            pairs[pair] = NrtlPair(*fit.values)
+
+
 def main() -> None:
     options, fits, outcomes = arguments(__doc__, "nrtl.csv"), {}, Counter[str]()
     for (first, second), table in liquid_pairs(options.folder):
@@ -61,6 +89,7 @@ def main() -> None:
             outcomes["fitted"] += 1
         except Rejected as reason:
             outcomes[f"rejected: {reason}"] += 1
+    refine_on_ternaries(options.folder, fits)
     write_fits(options.out, _COMMENT, fits)
     for outcome, count in outcomes.most_common():
         print(f"{count:6} {outcome}")

@@ -1,6 +1,7 @@
 """Fits NRTL to one pair, and refuses second liquids and azeotropes that nothing supports."""
 
 from collections import Counter
+from collections.abc import Sequence
 from functools import partial
 from operator import itemgetter
 
@@ -55,13 +56,14 @@ class Rejected(Exception):
     """The pair gets no fit, for the reason given."""
 
 
-def fit_pair(evidence: Evidence) -> tuple[Fit, LnGamma]:
+def fit_pair(evidence: Evidence, further: Sequence[Term] = ()) -> tuple[Fit, LnGamma]:
     """Where liquids part, a free alpha can lead to a third liquid, so fixed ones are tried too."""
     fits, refusal = [], None
     with np.errstate(all="ignore"):
         for alpha in (None, 0.3, 0.2) if len(evidence.points["lle"]) else (None,):
             try:
                 fitter = _Fitter(evidence, alpha)
+                fitter.priors += further
                 theta = fitter.run()
                 fits.append((fitter.record(theta), partial(ln_gamma, theta)))
             except Rejected as reason:

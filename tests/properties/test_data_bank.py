@@ -139,3 +139,27 @@ def test_most_pairs_of_common_solvents_are_stored():
     sources = ts.NRTL(solvents).sources
     assert all(sources["water", other] == "stored" for other in solvents[1:])
     assert sum(source == "stored" for source in sources.values()) > 0.75 * len(sources)
+
+
+def test_enough_glycol_takes_ethanol_past_its_azeotrope():
+    fs = ts.Flowsheet(ts.NRTL(["ethanol", "water", "MEG"]))
+    fs.spirit = ts.Feed(vapor_fraction=0, P="1 atm", flows={"ethanol": 85, "water": 15})
+    fs.glycol = ts.Feed(T="80 degC", P="1 atm", flows={"MEG": 160})
+    fs.column = ts.Column(
+        stages=24, feed_stages=[4, 16], P="1 atm", reflux_ratio=0.5, distillate_flow_mol=85
+    )
+    fs.connect(fs.glycol.outlet, fs.column.inlet_1)
+    fs.connect(fs.spirit.outlet, fs.column.inlet_2)
+    assert fs.solve()[fs.column.distillate].mole_fractions["ethanol"] > 0.99
+
+
+@pytest.mark.parametrize(
+    ("x", "T", "volatility"),  # at 1 atm, from doi:10.1016/j.fluid.2012.12.022, which is in the fit
+    [([0.286, 0.154, 0.56], 370.8, 2.82), ([0.599, 0.21, 0.191], 356.3, 1.70)],
+)
+def test_glycol_parts_ethanol_from_water_as_measured(x, T, volatility):
+    state = ts.NRTL(["ethanol", "water", "MEG"]).bubble_point(P="1 atm", z=x)
+    assert state.T == pytest.approx(T, abs=0.6)
+    assert state.y["ethanol"] / state.y["water"] * x[1] / x[0] == pytest.approx(
+        volatility, rel=0.05
+    )

@@ -13,6 +13,7 @@ from tearstream.properties.regression.binary_liquid import as_pair, ln_gamma, st
 from tearstream.properties.regression.evidence import Evidence
 from tearstream.properties.regression.measurements import COLUMNS, read_measurements
 from tearstream.properties.regression.nrtl_pair import Rejected, fit_pair
+from tearstream.properties.regression.ternaries import Ternary
 
 
 def package_of(names, **parameters):
@@ -79,6 +80,18 @@ def test_a_fit_recovers_solubilities():
     fit, found = refitted(true, rows)
     assert liquids(found, 315) == pytest.approx(liquids(true, 315), rel=0.03)
     assert (fit.T_min, fit.T_max, fit.points) == (285, 345, 12)
+
+
+def test_a_ternary_of_the_products_own_making_is_met():
+    package, rng, rows = ts.NRTL(["107-21-1", "64-17-5", "7732-18-5"]), np.random.default_rng(3), []
+    for x in rng.dirichlet([4, 4, 4], size=8):
+        state = package.bubble_point(P=1e5, z=x)
+        fractions = {f"x{k}": x[k] for k in range(3)}
+        fractions |= {f"y{k}": y for k, y in enumerate(state.y.values())}
+        rows.append({"paper": "a", "T": state.T, **fractions})
+    pairs = {names: NrtlPair(**given) for names, given in package.parameters.items()}
+    system = Ternary.of(list(package.fluids), pd.DataFrame(rows), pairs)
+    assert system.misses(*system.matrices(pairs))[0] == pytest.approx(0, abs=1e-5)
 
 
 def test_liquids_that_are_known_to_mix_are_not_parted():
