@@ -13,6 +13,7 @@ _MODULES = {
     "NRTL": "packages.nrtl",
     "NasaPolynomials": "components.heat_capacity",
     "SRK": "packages.srk",
+    "PSRK": "packages.psrk",
     "PengRobinson": "packages.peng_robinson",
     "ReferenceFluid": "packages.reference_fluid",
     "PseudoComponent": "components.petroleum",

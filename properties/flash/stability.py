@@ -120,9 +120,13 @@ def _liquid_trials(work: Workspace, tolerance: float) -> Iterator[Trial | None]:
 def _from_strangers(work: Workspace, tolerance: float) -> Iterator[Trial | None]:
     activities, pure = work.activities.copy(), work.pure_ln_phi.copy()
     while activities.sum() >= _LEAST_ACTIVITY:
-        start = np.full(len(activities), -_ALONE)
-        start[activities.argmax()], activities[activities.argmax()] = _ALONE, 0.0
+        stranger, start = activities.argmax(), np.full(len(activities), -_ALONE)
+        start[stranger], activities[stranger] = _ALONE, 0.0
         trial = descend(work, start, LIQUID, tolerance)
+        if trial is None and not work.trial_report[4]:
+            # A gas just above its critical point makes a liquid only with some of the others in it.
+            start[:], start[stranger] = 0.0, math.log1p(1.5 / work.base[stranger])
+            trial = descend(work, start, LIQUID, tolerance)
         if work.trial_report[2] > 1e-2:  # it did not fall back on the base
             activities[_liquid_ln_phi(work) - pure < AT_HOME] = 0.0
         yield trial

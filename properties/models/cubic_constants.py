@@ -1,6 +1,7 @@
 """A pure fluid's constants in a cubic, matched to its vapour pressure and its liquid density."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from tearstream.core.quantities import GAS_CONSTANT as R
 from tearstream.properties.components.component import Component
 from tearstream.properties.components.databank import liquid_record
-from tearstream.properties.models.alpha import Attraction, Twu
+from tearstream.properties.models.alpha import Attraction, Twu, TwuAttraction
 from tearstream.properties.models.cubic_form import CubicForm, compressibility
 from tearstream.properties.models.pure_liquid import pure_liquid
 
@@ -27,6 +28,12 @@ def is_polar(fluid: Component) -> bool:
     """Whether it holds oxygen or nitrogen, or is hydrogen fluoride, and is no permanent gas."""
     elements = fluid.elements.keys()
     return bool({"O", "N"} & elements or elements == {"H", "F"}) and fluid.Tb > 230.0
+
+
+def default_attraction(form: CubicForm, fluids: Sequence[Component]) -> Attraction:
+    """What the stored pairs go with: Soave's, but a fitted Twu's for each polar fluid."""
+    constants = [fitted_twu(form, fluid) if is_polar(fluid) else None for fluid in fluids]
+    return TwuAttraction.of(form, fluids, constants)
 
 
 @lru_cache(maxsize=1024)

@@ -7,9 +7,9 @@ import numpy as np
 
 from tearstream.core.quantities import GAS_CONSTANT as R
 from tearstream.properties.models.alpha import Attraction
-from tearstream.properties.models.excess import ExcessModel
 from tearstream.properties.models.templates import Part
 from tearstream.properties.models.tracing import Expression, Vector
+from tearstream.properties.models.unifac import UnifacSolution
 
 
 def warmth(T: Expression) -> Expression:
@@ -107,14 +107,16 @@ def cohesion(root_a: Vector, b: Vector) -> Vector:
 
 @dataclass(eq=False)
 class FirstOrderMixing(Mixing):
-    """Michelsen's modified Huron-Vidal rule, MHV1, which takes a low-pressure liquid model."""
+    """Michelsen's modified Huron-Vidal rule, MHV1, with UNIFAC as its liquid model."""
 
-    liquid: ExcessModel
+    #: Of as many components as it has `molecules`. Any more are absent padding.
+    liquid: UnifacSolution
     #: The slope of a liquid's ln fugacity by a / (b R T).
     slope: float
 
     def __call__(self, T: Expression, n: Vector) -> tuple[Expression, Expression]:
         covolume = n @ self.b
         sizes = n.sum() * np.log(covolume / n.sum()) - n @ np.log(self.b)
-        excess = R * T * (self.liquid.excess_gibbs(T, n) + sizes) / self.slope
+        gibbs = self.liquid.excess_gibbs(T, n[: len(self.liquid.molecules)])
+        excess = R * T * (gibbs + sizes) / self.slope
         return covolume * (n @ (self.root_a(T) ** 2 / self.b) + excess), covolume

@@ -1,23 +1,38 @@
-"""What the packages of the cubic equations of state share."""
+"""What Peng-Robinson and SRK share: parameters by pair, and the mixing rule that takes them."""
 
 import math
 import numbers
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from tearstream.core import quantities as q
-from tearstream.core.errors import InputError
+from tearstream.core.errors import InputError, suggest
 from tearstream.properties.components.component import Component, Solid
-from tearstream.properties.models.mixing import Interactions, Mixing, QuadraticMixing
-from tearstream.properties.packages.advice import Use, is_polar_pair, liquid_pairs, listed
+from tearstream.properties.models.cubic_constants import is_polar
+from tearstream.properties.models.cubic_defaults import default_pair, measured_fit
+from tearstream.properties.models.cubic_pair import CubicPair, pair_mixing
+from tearstream.properties.models.henry import WATER, is_light_gas
+from tearstream.properties.models.mixing import Interactions, Mixing
+from tearstream.properties.packages.advice import (
+    LOW_PRESSURE,
+    Use,
+    is_polar_pair,
+    liquid_pairs,
+    listed,
+    range_findings,
+)
 from tearstream.properties.packages.cubic_base import CubicBase
-from tearstream.properties.parameters.kij import stored_kij
+from tearstream.properties.parameters.fits import Fit
 from tearstream.properties.parameters.pairs import read_pairs
 
 _KIJ = replace(q.NUMBER, example="0.05", low=-1.0, high=1.0)
+_TERMS = ("k1", "k2", "k3")
+#: A non-polar pair with a smaller kij is nearly ideal, at any temperature.
+_SMALL_KIJ = 0.06
 
 
 class CubicPackage(CubicBase):
@@ -33,43 +48,127 @@ class CubicPackage(CubicBase):
         volume_shift: bool | Mapping[str, Any] = True,
     ) -> None:
         super().__init__(components, second_liquid=second_liquid)
-        self._choose_parts("Soave" if alpha is None else alpha, volume_shift)
+        self._given: dict[frozenset[str], CubicPair] = {}
+        where, count = f"{type(self).__name__}: kij", len(self.fluids)
         if kij is None or isinstance(kij, Mapping):
-            kij = self._override(self._stored_kij(), kij or {})
-        elif isinstance(kij, numbers.Real | str):
-            kij = q.to_si(kij, _KIJ, f"{type(self).__name__}: kij")
-        #: The interaction parameters in use, over the fluids in order.
-        self.kij = _interaction_matrix(kij, len(self.fluids), self.FORM.name)
+            for first, second, value in read_pairs(kij, self.fluids, where):
+                pair = _read_pair(value, f"{where} of {first.name, second.name}")
+                self._given[frozenset((first.name, second.name))] = pair
+            is_textbook = 0 < len(self._given) == math.comb(count, 2)
+        else:
+            if isinstance(kij, numbers.Real | str):
+                kij = q.to_si(kij, _KIJ, where)
+            matrix, is_textbook = _interaction_matrix(kij, count, self.FORM.name), True
+            for (i, first), (j, second) in combinations(enumerate(self.fluids), 2):
+                pair = CubicPair.of("given", [matrix[i, j]])
+                self._given[frozenset((first.name, second.name))] = pair
+        self._choose_parts("Soave" if alpha is None and is_textbook else alpha, volume_shift)
+
+    @property
+    def sources(self) -> dict[tuple[str, str], str]:
+        """Where the parameters of each pair of fluids come from."""
+        return {(a.name, b.name): self._pair(a, b).source for a, b in combinations(self.fluids, 2)}
+
+    @property
+    def kij(self) -> np.ndarray:
+        """The interaction parameters at 25 degC, over the fluids in order: see `kij_at`."""
+        return self.kij_at(q.REFERENCE_TEMPERATURE)
+
+    def kij_at(self, T: q.Quantity) -> np.ndarray:
+        """The symmetric matrix of interaction parameters at T, over the fluids in order.
+
+        No one kij describes a polar pair. It shows the one that gives the same equimolar mixture.
+        """
+        T, matrix = q.to_si(T, q.TEMPERATURE, "kij_at: T"), np.zeros((len(self.fluids),) * 2)
+        for (i, first), (j, second) in combinations(enumerate(self.fluids), 2):
+            pair = self._pair(first, second)
+            if pair.is_quadratic:
+                kij = Interactions(*map(np.array, pair.terms[0]))(T)
+            else:
+                mixing = self._mixing([first, second])
+                root_a, attraction = mixing.root_a(T), mixing(T, np.ones(2))[0]
+                kij = np.clip((root_a.sum() ** 2 - attraction) / (2 * root_a.prod()), -1, 1)
+            matrix[i, j] = matrix[j, i] = kij
+        matrix.flags.writeable = False
+        return matrix
+
+    def _pair(self, first: Component, second: Component) -> CubicPair:
+        given = self._given.get(frozenset((first.name, second.name)))
+        return given or default_pair(self.FORM, first, second)
+
+    def _fit(self, first: Component, second: Component) -> Fit | None:
+        is_given = frozenset((first.name, second.name)) in self._given
+        return None if is_given else measured_fit(self.FORM, first, second)
 
     def _mixing(self, fluids: Sequence[Component]) -> Mixing:
-        chosen = [self.fluids.index(fluid) for fluid in fluids]
-        kij = Interactions.of(self.kij[np.ix_(chosen, chosen)])
-        return QuadraticMixing(self._attraction(fluids), self.FORM.covolumes(fluids), kij)
+        pairs = [self._pair(first, second) for first, second in combinations(fluids, 2)]
+        return pair_mixing(self.FORM, fluids, self._attraction(fluids), pairs)
 
     def _findings(self, uses: Sequence[Use]) -> Iterator[str]:
-        place = self.fluids.index
-        polar = filter(is_polar_pair, liquid_pairs(uses))
-        if unfitted := [(a, b) for a, b in polar if not self.kij[place(a), place(b)]]:
+        met = {pair: self._pair(*pair) for pair in liquid_pairs(uses)}
+        polar = list(filter(is_polar_pair, met))
+        if unfitted := [pair for pair in polar if not any(met[pair].k12)]:
             yield (
                 f"It has no kij for the polar liquids {listed(unfitted)}, so their split is rough: "
-                "use ts.NRTL up to 10 bar, or give kij fitted to data."
+                "use ts.NRTL up to 10 bar, as ts.choose_package would, or give kij fitted to data."
             )
+        polar = [pair for pair in polar if pair not in unfitted and met[pair].source != "given"]
+        if polar and all(state.P <= LOW_PRESSURE for _, state in uses):
+            yield (
+                f"Up to 10 bar, ts.NRTL is more accurate for the polar liquids {listed(polar)} and "
+                "their heats: ts.choose_package picks the model."
+            )
+            return
+        parting = list(liquid_pairs([use for use in uses if len(use[1].phases) > 1]))
+        if gases := [p for p in parting if _is_gas_in_polar(*p) and not any(met[p].k12)]:
+            yield (
+                f"With no kij, the solubility of {listed(gases)} can be wrong many times over: "
+                "leave kij out for stored parameters, or ask ts.choose_package."
+            )
+        guessed = [p for p in parting if met[p].source in ("UNIFAC", "PSRK")]
+        if guessed := [p for p in guessed if p in polar or any(c.cas == WATER for c in p)]:
+            yield (
+                f"The parameters of {listed(guessed)} are predicted from molecular groups: give "
+                "kij= if you have data. ts.choose_package tells the error to expect."
+            )
+        yield from range_findings(uses, self._sensitive_fit, "kij=")
 
-    def _stored_kij(self) -> np.ndarray:
-        return stored_kij(self.fluids)
+    def _sensitive_fit(self, first: Component, second: Component) -> Fit | None:
+        fit = self._fit(first, second)
+        matters = is_polar(first) or is_polar(second) or (fit and abs(fit.values[0]) > _SMALL_KIJ)
+        return fit if matters else None
 
-    def _override(self, matrix: np.ndarray, values: Mapping[Any, Any]) -> np.ndarray:
-        where = f"{type(self).__name__}: kij"
-        for first, second, value in read_pairs(values, self.fluids, where):
-            i, j = map(self.fluids.index, (first, second))
-            where_pair = f"{where} of {first.name, second.name}"
-            matrix[i, j] = matrix[j, i] = q.to_si(value, _KIJ, where_pair)
-        return matrix
+
+def _is_gas_in_polar(first: Component, second: Component) -> bool:
+    """Of the gases that dissolve enough to matter, such as carbon dioxide and hydrogen sulfide."""
+    gas, liquid = sorted((first, second), key=lambda fluid: fluid.Tb)
+    is_soluble = is_light_gas(gas) and gas.Tb > 180.0 and gas.elements.keys() != {"C", "H"}
+    return is_soluble and liquid.cas == WATER
+
+
+def _read_pair(given: Any, where: str) -> CubicPair:
+    """A number, or Aspen's k1 + k2 T + k3 / T as a mapping or as three numbers."""
+    if isinstance(given, list | tuple):
+        if len(given) != len(_TERMS):
+            raise InputError(f"{where} is {given!r}. Give k1, k2 and k3 of k1 + k2 T + k3 / T.")
+        given = dict(zip(_TERMS, given, strict=True))
+    if not isinstance(given, Mapping):
+        return CubicPair.of("given", [q.to_si(given, _KIJ, where)])
+    for key in given.keys() - set(_TERMS):
+        raise InputError(f"{where} has no {key!r}. {suggest(key, _TERMS)}")
+    k1, k2, k3 = (q.to_si(given.get(key, 0.0), q.NUMBER, f"{where}: {key}") for key in _TERMS)
+    T = np.linspace(100.0, 600.0, 51)
+    if np.abs(k1 + k2 * T + k3 / T).min() > 1:
+        raise InputError(
+            f"{where} is beyond -1 to 1 everywhere from 100 to 600 K. Give k1, k2 and k3 of "
+            "k1 + k2 T + k3 / T, with T in K."
+        )
+    return CubicPair.of("given", [k1, 0.0, 0.0, k2, k3])
 
 
 def _interaction_matrix(kij: Any, count: int, where: str) -> np.ndarray:
     try:
-        matrix = np.array(0.0 if kij is None else kij, dtype=float)
+        matrix = np.array(kij, dtype=float)
     except (TypeError, ValueError):
         matrix = np.array(math.nan)
     if matrix.ndim == 0:
@@ -80,5 +179,4 @@ def _interaction_matrix(kij: Any, count: int, where: str) -> np.ndarray:
             f"{where}: kij must be a symmetric {count} by {count} matrix of numbers from -1 to 1, "
             "with zeros on its diagonal."
         )
-    matrix.flags.writeable = False
     return matrix

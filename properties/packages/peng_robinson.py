@@ -5,11 +5,16 @@ from tearstream.properties.packages.cubic_package import CubicPackage
 
 
 class PengRobinson(CubicPackage):
-    """Peng and Robinson's 1976 equation with van der Waals mixing.
+    """Peng and Robinson's 1976 equation, for gases, oils and polar liquids at any pressure.
 
     `components` are names, formulas, CAS numbers, or `Component` and `Solid` objects. `kij` is
-    None for the stored values, one number for every pair (0 switches them off), a mapping such as
-    `{("methane", "CO2"): 0.1}` that overrides stored values, or a matrix over the fluids.
+    None for fitted or predicted parameters, a mapping such as `{("methane", "CO2"): 0.1}` that
+    overrides some, one number for every pair, or a matrix over the fluids. A value in the mapping
+    may be (k1, k2, k3), for k1 + k2 T + k3 / T. Where every kij is given, as by `kij=0`, the phase
+    equilibrium is the textbook's.
+
+    `alpha` is "Soave", "Twu" or "Boston-Mathias", or maps fluids to Twu's (L, M, N).
+    `volume_shift=False` gives the textbook's volumes, and a mapping gives shifts of your own.
     `second_liquid=False` forbids a second liquid, where the model predicts a false one.
 
     >>> pr = PengRobinson(["benzene", "toluene"], kij=0)

@@ -5,9 +5,9 @@ from tearstream.properties.packages.cubic_package import CubicPackage
 
 
 class SRK(CubicPackage):
-    """Soave's 1972 equation with van der Waals mixing.
+    """Soave's 1972 equation.
 
-    It takes the arguments of `PengRobinson`, and borrows that equation's stored kij.
+    It takes the arguments of `PengRobinson`, and has stored parameters of its own.
     """
 
     FORM = SOAVE

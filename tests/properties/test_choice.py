@@ -3,6 +3,7 @@
 import copy
 import pickle
 import re
+from functools import partial
 from itertools import combinations, permutations
 
 import pytest
@@ -21,8 +22,9 @@ def warnings_at(package, T, P):
 @pytest.mark.parametrize(
     ("kind", "names", "T", "bar", "cause", "fix"),
     [
-        (ts.PengRobinson, ["ethanol", "water"], 350, 1, "no kij", "ts.NRTL"),
-        (ts.SRK, ["ethanol", "hexane"], 300, 1, "no kij", "ts.NRTL"),
+        (ts.PengRobinson, ["ethanol", "water"], 350, 1, "more accurate", "ts.NRTL"),
+        (partial(ts.SRK, kij=0), ["ethanol", "hexane"], 300, 1, "no kij", "ts.NRTL"),
+        (partial(ts.SRK, kij=0), ["CO2", "water"], 300, 20, "many times", "choose_package"),
         (ts.Ideal, ["ethanol", "water"], 350, 1, "Raoult's law is poor", "ts.NRTL"),
         (ts.Ideal, ["ethane", "propane"], 350, 25, "poor at 25 bar", "ts.PengRobinson"),
         (ts.Ideal, ["CO2", "water"], 290, 1, "CO2 in water", "henry="),
@@ -171,7 +173,7 @@ def test_a_recycle_through_two_packages_conserves_energy(first, second):
 @pytest.mark.parametrize(("T", "is_warned"), [(320, True), (450, False)])
 def test_a_jump_in_temperature_between_packages_is_reported(T, is_warned):
     fs = ts.Flowsheet(ts.NRTL(["ethanol", "water"]))
-    fs.feed = ts.Feed(T=T, P=1e5, flows={"water": 1}, property_package=ts.SRK(["water"]))
+    fs.feed = ts.Feed(T=T, P=1e5, flows={"water": 1}, property_package=ts.SRK(["water"], 0))
     fs.heater = ts.Heater(T=T)
     fs.connect(fs.feed.outlet, fs.heater.inlet)
     assert any("package changes" in note for note in fs.solve().warnings) == is_warned

@@ -42,7 +42,7 @@ def test_a_cubic_finds_the_boiling_point_of_liquids_that_do_not_mix():
 
 
 def test_pxy_agrees_with_thermo_and_stops_at_the_critical_point():
-    package = ts.PengRobinson(["methane", "propane"])
+    package = ts.PengRobinson(["methane", "propane"], kij=0.0119)
     diagram, peer = (
         package.pxy(T=280, points=11),
         thermo_flasher(package.fluid_model(package.fluids)),

@@ -61,7 +61,10 @@ def state_at(model, package, T, P, z):
     return state
 
 
-@pytest.mark.parametrize(("package", "peer"), [(PR, PRMIX), (ts.SRK(NAMES), SRKMIX)])
+@pytest.mark.parametrize(  # thermo's kij cannot vary with temperature
+    ("package", "peer"),
+    [(ts.PengRobinson(NAMES, PR.kij), PRMIX), (ts.SRK(NAMES, PR.kij), SRKMIX)],
+)
 @settings(max_examples=15)
 @given(
     T=st.floats(220, 1500),
@@ -74,7 +77,7 @@ def test_pyomo_equations_agree_with_thermo(package, peer, T, P, amounts):
     constants = {f"{n}s": [getattr(c, n) for c in PR.components] for n in ("Tc", "Pc", "omega")}
     for phase, roots in (("Liq", "lg"), ("Vap", "gl")):
         x = [value(state.mole_frac_phase_comp[phase, name]) for name in NAMES]
-        eos = peer(T=T, P=P, zs=x, kijs=PR.kij.tolist(), **constants)
+        eos = peer(T=T, P=P, zs=x, kijs=package.kij.tolist(), **constants)
         root = min(
             (r for r in roots if hasattr(eos, f"V_{r}")), key=lambda r: getattr(eos, f"G_dep_{r}")
         )

@@ -1,4 +1,7 @@
-"""Check a solved Peng-Robinson flowsheet from its result alone, with `thermo`'s phases."""
+"""Check a solved Peng-Robinson flowsheet from its result alone, with `thermo`'s phases.
+
+The package needs constant kij, as `thermo` has.
+"""
 
 import numpy as np
 import thermo

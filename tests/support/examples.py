@@ -11,8 +11,7 @@ def run_on_textbook_cubic(path):
     """With the stored kij held constant, Soave's alpha function and no volume shift."""
 
     def plain(kind, components):
-        kij = kind(components).kij
-        return kind(components, (kij + kij.T) / 2, volume_shift=False)
+        return kind(components, kind(components).kij, volume_shift=False)
 
     with patch.object(ts, "PengRobinson", partial(plain, ts.PengRobinson)):
         return runpy.run_path(path)

@@ -3,6 +3,7 @@
 import numpy as np
 
 import tearstream as ts
+from tearstream.properties.parameters.kij import stored_kij
 
 POOL = [
     *("hydrogen", "nitrogen", "methane", "ethane", "carbon dioxide", "propane", "n-butane"),
@@ -76,7 +77,7 @@ def build_with_columns(seed):
     if has_gas:
         flows[str(rng.choice(GASES))] = scale * 10 ** rng.uniform(-2.5, -1)
     P = 10 ** rng.uniform(4.7, 6.0)
-    fs = ts.Flowsheet(ts.PengRobinson(list(flows)))
+    fs = ts.Flowsheet(_with_constant_kij(list(flows)))
     fs.feed = ts.Feed(T=300, P=1.5 * P, flows=flows)
     fs.mixer = ts.Mixer(inlets=2)
     fs.connect(fs.feed.outlet, fs.mixer.inlet_1)
@@ -172,7 +173,7 @@ def _absorption_plant(rng, scale):
     gas = {"methane": scale, "propane": scale * rng.uniform(0.02, 0.15)}
     gas["n-butane"] = scale * rng.uniform(0.01, 0.05)
     oil, P = str(rng.choice(["n-octane", "toluene", "n-decane"])), rng.uniform(5e5, 30e5)
-    fs = ts.Flowsheet(ts.PengRobinson([*gas, oil]))
+    fs = ts.Flowsheet(_with_constant_kij([*gas, oil]))
     fs.feed = ts.Feed(T=rng.uniform(295, 320), P=P, flows=gas)
     fs.oil = ts.Feed(T=300, P=P, flows={oil: scale * rng.uniform(0.1, 0.3)})
     fs.mixer, fs.cooler = ts.Mixer(inlets=2), ts.Cooler(T=rng.uniform(290, 315))
@@ -205,3 +206,8 @@ def _temperature(rng):
 
 def _pressure(rng):
     return float(10 ** rng.uniform(5, 6.6))
+
+
+def _with_constant_kij(names):
+    """So that `thermo` can audit the result."""
+    return ts.PengRobinson(names, stored_kij([ts.Component(name) for name in names]))

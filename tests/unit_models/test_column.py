@@ -13,7 +13,7 @@ PARAFFINS = {"n-pentane": 3, "n-hexane": 4, "n-heptane": 3}
 def paraffin_column(**options):
     column = ts.Column(**{"stages": 7, "feed_stages": 4, "P": "2 bar"} | options)
     feed = ts.Feed(vapor_fraction=0.2, P="2.5 bar", flows=PARAFFINS)
-    return around(column, ts.PengRobinson(list(PARAFFINS)), inlet=feed)
+    return around(column, ts.PengRobinson(list(PARAFFINS), kij=0.005), inlet=feed)
 
 
 class TestBenzeneToluene(UnitHarness):
@@ -61,7 +61,7 @@ class TestTwoFeedsAndSideDraws(UnitHarness):
         )
         return around(
             column,
-            ts.PengRobinson(list(PARAFFINS)),
+            ts.PengRobinson(list(PARAFFINS), kij=0.005),
             inlet_1=ts.Feed(T=330, P="3 bar", flows=PARAFFINS),
             inlet_2=ts.Feed(T=420, P="3 bar", flows={"n-hexane": 1, "n-heptane": 1}),
         )
@@ -124,7 +124,9 @@ def test_wide_boiling_feed_with_dissolved_gas_and_two_distillates():
         liquid_draw_1_fraction=0.4,
         stage_duties={9: "50 kW"},
     )
-    fs = around(column, ts.PengRobinson(list(flows)), inlet=ts.Feed(T=400, P=8e5, flows=flows))
+    fs = around(
+        column, ts.PengRobinson(list(flows), kij=0.005), inlet=ts.Feed(T=400, P=8e5, flows=flows)
+    )
     audit(fs, fs.solve())
 
 
