@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import math
 from pathlib import Path
 
 import pytest
@@ -89,6 +90,9 @@ def assert_same_numbers(now, then):
 def test_the_costed_flowsheet_gives_the_released_figures(output_of):
     now, then = output_of("run"), json.loads(stored("run"))
     assert_same_numbers(now["economics"], then["economics"])
+    for stream in then["streams"].values():
+        # The release took entropies that are tabulated at 1 bar for those at 1 atm.
+        stream["flow_entr"] -= stream["flow_mol"] * 8.314462618 * math.log(1.01325)
     for table in ("streams", "units"):
         for name, values in then[table].items():
             assert_same_numbers(now[table][name], values)

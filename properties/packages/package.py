@@ -29,6 +29,7 @@ from tearstream.properties.flash.equilibrium import Equilibrium
 from tearstream.properties.flash.mixture import Mixture
 from tearstream.properties.packages.advice import Use
 from tearstream.properties.packages.electrolytes import electrolyte_findings
+from tearstream.properties.packages.freezing import solid_cautions
 from tearstream.properties.state.idaes_properties import ON_DEMAND
 from tearstream.properties.state.idaes_state import IdaesStateBlock, IdaesStateData
 from tearstream.properties.state.model_phases import ModelPhases
@@ -269,7 +270,7 @@ class PropertyPackage(PhysicalParameterBlock, SingleBlock):
                     f"the heat capacity of {fluid.name} is known from {low:.0f} to {high:.0f} K, "
                     "and is extrapolated well beyond that."
                 )
-        return notes
+        return [*notes, *solid_cautions(model, state)]
 
     def advice(self, states: Sequence[tuple[tuple[str, ...], Equilibrium]]) -> list[str]:
         """At most one warning, if this model is a poor choice for these states taken together."""
