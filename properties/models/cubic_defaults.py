@@ -70,6 +70,9 @@ def _from_eppr78(form: CubicForm, pair: tuple[Component, Component]) -> CubicPai
     w, mean = warmth(T), warmth(T).mean()
     # A slope that is known only in the cold must not run away with a hot gas's kij.
     slope = np.clip((w - mean) @ kij / ((w - mean) @ (w - mean) + 0.01), -0.4, 0.4)
+    # Terms that are smaller than the method's own error would only lengthen the equations.
+    if np.abs(kij - kij.mean()).max() < 0.01:
+        return CubicPair.of("E-PPR78", [kij.mean() if abs(kij.mean()) > 0.004 else 0.0])
     return CubicPair.of("E-PPR78", [kij.mean() - slope * mean, slope])
 
 
