@@ -11,6 +11,7 @@ from tearstream.core.quantities import Quantity
 from tearstream.core.quantities.plausibility import doubt
 from tearstream.properties.components.component import Component, Solid, resolve_components
 from tearstream.properties.models.henry import WATER, is_light_gas, stored_henry
+from tearstream.properties.models.pure_liquid import has_estimated_vapor_pressure
 from tearstream.properties.models.vapor import is_carboxylic_acid
 from tearstream.properties.packages.advice import LOW_PRESSURE, listed
 from tearstream.properties.packages.cpa import CPA
@@ -55,6 +56,8 @@ def choose_package(
         doubt(P_max, top, q.PRESSURE, "choose_package: P_max")
     package, reason = _pure(resolved) or _mixture(resolved, fluids, top)
     lines = [f"{type(package).__name__}: {reason}", *provenance(package)]
+    if not isinstance(package, NRTL | ReferenceFluid) and (need := _what_needs_activity(fluids)):
+        lines.append(f"The pressure leaves one need unmet: {need}.")
     if any(fluid.cas == WATER for fluid in fluids) and (ions := ionising(fluids)):
         lines.append(ion_warning(ions))
         warnings.warn(f"choose_package: {lines[-1]}", InputWarning, stacklevel=2)
@@ -109,7 +112,8 @@ def _mixture(
         return PengRobinson(components), (
             f"{cause}. Polar pairs mix by Huron and Vidal's rule, which holds at any pressure."
         )
-    if not gases and top is not None and top <= _NEAR_AMBIENT:
+    is_low = top is not None and top <= _NEAR_AMBIENT
+    if is_low and not gases and not any(map(has_estimated_vapor_pressure, liquids)):
         return NRTL(components), (
             "at low pressure, measured vapour pressures serve hydrocarbon liquids better than an "
             "equation of state does."

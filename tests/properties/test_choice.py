@@ -82,6 +82,11 @@ WOOD = ts.Solid("wood", {"C": 49.4, "H": 6.2, "O": 43.5, "ash": 0.9}, cp="1.5 kJ
         (["methane", "propane", "decane"], None, ts.PengRobinson),
         (["benzene", "toluene"], "2 bar", ts.NRTL),
         (["benzene", "toluene"], "20 bar", ts.PengRobinson),
+        (
+            ["hexane", ts.PseudoComponent("cut", Tb=450, specific_gravity=0.78)],
+            1e5,
+            ts.PengRobinson,
+        ),
         (["water", "hexane"], None, ts.NRTL),
         (["water", "cumene", "methane"], "2 bar", ts.PengRobinson),
         (["water", "TEG", "methane"], "70 bar", ts.CPA),
