@@ -138,11 +138,12 @@ def _starts(line: Line, fraction: float) -> Iterator[_Start]:
     def point(position: float) -> _Point:
         return position, find_phases(work, *line.at(position))
 
-    near_misses = []
+    near_misses, steps = [], []
     for first, second in pairwise(map(point, grid.tolist())):
         if not line.T and _is_frozen(work, line.at(first[0])[0], first[1]):
             break
         yield from _crossings(line, fraction, first, second)
+        steps.append((first, second))
         splits = [phases for _, phases in (first, second) if boils(phases)]
         if 0 < fraction < 1 and any(abs(vapor_fraction(s) - fraction) < 0.3 for s in splits):
             near_misses.append((first[0], second[0]))
@@ -150,6 +151,22 @@ def _starts(line: Line, fraction: float) -> Iterator[_Start]:
     for start, stop in near_misses:
         for first, second in pairwise(map(point, np.linspace(start, stop, 25).tolist())):
             yield from _crossings(line, fraction, first, second)
+    # Near a critical point, two phases can lie within the one step where the volume changes most.
+    for _ in range(2):
+        first, second = max(steps, key=lambda step: _expansion(line, *step), default=(None, None))
+        if first is None or second is None or _expansion(line, first, second) < 1.5:
+            return
+        steps = list(pairwise(map(point, np.linspace(first[0], second[0], 16).tolist())))
+        for step in steps:
+            yield from _crossings(line, fraction, *step)
+
+
+def _expansion(line: Line, first: _Point, second: _Point) -> float:
+    """The slope of ln v along the line between two lone phases, which is 1 for an ideal gas."""
+    if len(first[1]) > 1 or len(second[1]) > 1:
+        return 0.0
+    slope = math.log(second[1][0].Z / first[1][0].Z) / (second[0] - first[0])
+    return abs(slope - 1 if line.T else slope + 1)
 
 
 def _estimate_position(line: Line, fraction: float) -> float:

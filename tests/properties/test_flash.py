@@ -184,6 +184,19 @@ def test_near_critical_flashes_reach_the_lowest_tangent_plane():
     assert 10 < splits < 30
 
 
+@pytest.mark.parametrize("light", ["carbon monoxide", "nitrogen", "hydrogen"])
+def test_every_liquid_near_a_critical_point_has_its_bubble_point(light):
+    model, T, liquids = peng_robinson(["carbon dioxide", light]), 298.0, 0
+    z = model.flash([0.99, 0.01], T=T, vapor_fraction=0.5)
+    for P in z.P * 1.01 ** np.arange(1, 60):
+        z = model.flash((z.x + z.y) / 2 + [-0.003, 0.003], T=T, P=P)
+        if not z.two_phase:
+            break
+        assert pytest.approx(P, rel=1e-6) == model.flash(z.x, T=T, vapor_fraction=0).P
+        liquids += 1
+    assert liquids > 5
+
+
 def test_slow_substitution_beside_a_critical_point_is_finished_by_newton():
     model = peng_robinson(["methane", "ethane", "propane", "butane", "nitrogen"], with_kij=True)
     z, T, P = [0.85, 0.07, 0.04, 0.02, 0.02], 225.63710865681182, 7730208.800558499
