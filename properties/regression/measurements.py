@@ -50,7 +50,7 @@ def measurement_table(folder: str | Path) -> pd.DataFrame:
     digest = hashlib.sha256(b"".join(file.read_bytes() for file in [Path(__file__), *files]))
     copy = folder / f"screened-{digest.hexdigest()[:12]}.csv"
     if copy.exists():
-        return pd.read_csv(copy, float_precision="round_trip")
+        return pd.read_csv(copy)
     parts = [_read(file, _READERS[file.name]) for file in files if file.name in _READERS]
     table = _screened(_in_order(pd.concat(parts, ignore_index=True).reindex(columns=COLUMNS)))
     if folder / _VAPORS in files:

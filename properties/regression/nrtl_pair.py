@@ -38,6 +38,9 @@ _SIGNIFICANT, _SIGNIFICANT_SHARE = 6.0, 0.15
 _GOOD = 15.0
 #: A dilute activity coefficient above this is a sign of two liquids.
 _PARTING_GAMMA = 30.0
+#: No ln gamma is this large. A fit that says so takes a firm restraint on its taus' trends.
+_WILD = 40.0
+_STEADY_TAUS = Term(np.empty(0), np.empty(0), lambda _, theta: theta[:, [1, 2, 4, 5]] / 0.3)
 _AMBIENT = (283.0, 298.0, 313.0)
 
 
@@ -46,6 +49,12 @@ def _boiling_points(evidence: Evidence) -> np.ndarray:
     x, (first, second) = np.linspace(0.02, 0.98, 11), evidence.pair
     weights = np.array([x, 1 - x]) * np.exp(-0.03 * np.array([[first.Tb], [second.Tb]]))
     return -np.log(weights.sum(axis=0)) / 0.03
+
+
+def _runs_wild(theta: np.ndarray) -> bool:
+    """Flashes and columns pass through temperatures far from any measurement."""
+    found = ln_gamma(theta, *grid(np.array([0.0, 0.5, 1.0]), np.array([200.0, 298.0, 600.0])))
+    return not np.abs(found).max() <= _WILD
 
 
 def _is_broken(limit: Term, theta: np.ndarray) -> bool:
@@ -118,6 +127,9 @@ class _Fitter:
 
     def run(self) -> np.ndarray:
         theta, cost = self._free_fit()
+        if _runs_wild(theta):
+            self.priors.append(_STEADY_TAUS)
+            theta, cost = self._free_fit()
         mixes, doubtful = self._temperatures_of_one_liquid()
         kept = [self._one_liquid(self.T[mixes])] if mixes.any() else []
         if any(_is_broken(term, theta) for term in kept):
@@ -133,6 +145,8 @@ class _Fitter:
         if self._has_two_gaps(theta):
             theta = self._with_one_gap(theta, kept)
         self._check_liquids(theta, mixes, doubtful)
+        if _runs_wild(theta):
+            raise Rejected("it runs wild when cold or hot")
         return theta
 
     def _free_fit(self) -> tuple[np.ndarray, float]:

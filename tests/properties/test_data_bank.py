@@ -5,6 +5,7 @@ import pytest
 from support.activity_reference import thermo_dortmund, thermo_nrtl
 
 import tearstream as ts
+from tearstream.properties.models.nrtl import NrtlPair
 from tearstream.properties.parameters.fits import stored_fit, stored_pairs
 
 ASPEN = {"a12": 1.2, "a21": -3.0, "b12": 310.0, "b21": 95.0, "e12": -0.4, "e21": 0.7}
@@ -46,6 +47,15 @@ def test_every_fit_has_its_papers_range_and_error(table, least):
         assert 50 < fit.T_min <= fit.T_max < 800
         assert bool(fit.errors) == bool(fit.points)
         assert fit.papers[0] in str(fit)
+
+
+def test_no_stored_pair_runs_wild_when_cold_or_hot():
+    for pair in stored_pairs("nrtl"):
+        tau12, tau21, alpha = NrtlPair(*stored_fit("nrtl", *pair).values).at(
+            np.array([200.0, 600.0])
+        )
+        dilute = [a + b * np.exp(-alpha * b) for a, b in ((tau12, tau21), (tau21, tau12))]
+        assert np.abs(dilute).max() < 41, pair
 
 
 @pytest.mark.parametrize(
