@@ -128,6 +128,30 @@ def ideal_gas_findings(
         )
 
 
+def cubic_findings(uses: Sequence[Use]) -> Iterator[str]:
+    """What limits every cubic, whatever its parameters."""
+    critical, acids = [], []
+    for fluids, state in uses:
+        critical += [
+            (fluid,)
+            for fluid in _present(fluids, state.z, 0.95)
+            if 0.95 < state.T / fluid.Tc < 1.1 and 0.8 < state.P / fluid.Pc < 2
+        ]
+        if state.phases[0].is_vapor:
+            present = _present(fluids, state.y, 0.05)
+            acids += [(c,) for c in present if c.Tb + 80 > state.T and is_carboxylic_acid(c)]
+    if critical:
+        yield (
+            f"Near the critical point of {listed(critical)}, densities and a machine's power can "
+            "be 15 % off: for the pure fluid use ts.ReferenceFluid, as ts.choose_package would."
+        )
+    if acids:
+        yield (
+            f"It ignores that {listed(acids)} forms dimers in the vapour, so its density and "
+            "latent heat are far off: use ts.NRTL, as ts.choose_package would."
+        )
+
+
 def listed(groups: Iterable[Sequence[Component]], joint: str = " + ") -> str:
     names = list(dict.fromkeys(joint.join(fluid.name for fluid in group) for group in groups))
     return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")

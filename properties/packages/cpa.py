@@ -17,7 +17,13 @@ from tearstream.properties.models.cubic_form import SOAVE
 from tearstream.properties.models.mixing import Interactions
 from tearstream.properties.models.residual_fluid import ResidualFluid
 from tearstream.properties.models.volume_shift import Shifted
-from tearstream.properties.packages.advice import Use, liquid_pairs, listed, range_findings
+from tearstream.properties.packages.advice import (
+    Use,
+    cubic_findings,
+    liquid_pairs,
+    listed,
+    range_findings,
+)
 from tearstream.properties.packages.package import PropertyPackage
 from tearstream.properties.parameters.cpa import (
     TEG,
@@ -88,6 +94,7 @@ class CPA(PropertyPackage):
         return fit_of(first.cas, second.cas) if self._source(first, second) == "stored" else None
 
     def _findings(self, uses: Sequence[Use]) -> Iterator[str]:
+        yield from cubic_findings(uses)
         met = [pair for pair in liquid_pairs(uses) if any(map(site_pairs, pair))]
         if pairs := [pair for pair in met if self._source(*pair) == "zero"]:
             yield (

@@ -20,6 +20,7 @@ from tearstream.properties.models.mixing import Interactions, Mixing
 from tearstream.properties.packages.advice import (
     LOW_PRESSURE,
     Use,
+    cubic_findings,
     is_polar_pair,
     liquid_pairs,
     listed,
@@ -105,6 +106,7 @@ class CubicPackage(CubicBase):
         return pair_mixing(self.FORM, fluids, self._attraction(fluids), pairs)
 
     def _findings(self, uses: Sequence[Use]) -> Iterator[str]:
+        yield from cubic_findings(uses)
         met = {pair: self._pair(*pair) for pair in liquid_pairs(uses)}
         polar = list(filter(is_polar_pair, met))
         if unfitted := [pair for pair in polar if not any(met[pair].k12)]:
