@@ -22,8 +22,8 @@ from tearstream.properties.flash.split import TOLERANCE
 from tearstream.properties.flash.verify import confirm, lacks_a_liquid, matches_isothermal_flash
 from tearstream.properties.flash.workspace import Workspace
 
-#: Below this share of its critical temperature, a liquid has frozen. Water does so at 0.42.
-_FROZEN = 0.3
+#: Below this share of its melting point, a fluid is solid whatever is mixed with it.
+_FROZEN = 0.7
 #: A position on a line, and the phases there.
 _Point = tuple[float, Phases]
 #: Where to start a vapour and a liquid, and their ln K; or else a state with two liquids.
@@ -227,9 +227,8 @@ def _is_frozen(work: Workspace, T: float, phases: Phases) -> bool:
     """Whether a gas stands over a liquid that could only be a solid, and so will never dissolve."""
     if not (work.second_liquid and boils(phases)):
         return False
-    vapor, *liquids = phases
-    alien = [p for p in liquids if np.minimum(p.x, vapor.x).sum() < 0.01]
-    return any(T < _FROZEN * float(p.x @ work.critical_temperatures) for p in alien)
+    lowest = np.array([_FROZEN * (fluid.Tm or 0.3 * fluid.Tc) for fluid in work.components])
+    return any(liquid.x[lowest > T].sum() > 0.4 for liquid in phases[1:])
 
 
 def _has_two_liquids(first: Phases, second: Phases) -> bool:

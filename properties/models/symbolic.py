@@ -22,7 +22,7 @@ _OPERATIONS: dict[int, Callable[..., Any]] = {
     ca.OP_COS: pyo.cos,
     ca.OP_SINH: pyo.sinh,
     ca.OP_COSH: pyo.cosh,
-    ca.OP_TANH: pyo.tanh,
+    ca.OP_TANH: lambda a: 1 - 2 / (pyo.exp(2 * a) + 1),  # not every Pyomo solver has tanh
     ca.OP_FABS: abs,
     ca.OP_SIGN: lambda a: a / abs(a),
     ca.OP_SQ: lambda a: a**2,

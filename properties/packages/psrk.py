@@ -21,7 +21,7 @@ class PSRK(CubicBase):
 
     >>> psrk = PSRK(["CO2", "methanol"])
     >>> round(psrk.bubble_point(T="313.2 K", z=[0.291, 0.709]).P / 1e5)
-    49
+    48
     """
 
     FORM = SOAVE

@@ -44,10 +44,16 @@ def test_against_a_hand_calculation():
     assert e.warnings == ("Outlets with no price, so neither sold nor paid for: vent.",)
 
 
+def solved_digits(economics):
+    """All of its figures, to the 12 digits that Newton's method converges."""
+    text = json.dumps(economics.to_dict())
+    return json.loads(text, parse_float=lambda number: f"{float(number):.11e}")
+
+
 def test_a_second_call_replaces_the_first_and_keeps_the_rest():
     fs = plant()
     first = ts.cost_flowsheet(fs, PRICES, assumptions=ts.Assumptions(tax_rate=0.3))
-    assert ts.cost_flowsheet(fs, PRICES).to_dict() == first.to_dict()
+    assert solved_digits(ts.cost_flowsheet(fs, PRICES)) == solved_digits(first)
     fs.costing.add_raw_material("additive", "1 kg/s", "1 USD/t")
     fs.costing.add_labour(9)
     second = ts.cost_flowsheet(fs, {fs.tee.outlet_2: "-10 USD/t"})
