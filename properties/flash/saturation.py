@@ -153,9 +153,10 @@ def _starts(line: Line, fraction: float) -> Iterator[_Start]:
             yield from _crossings(line, fraction, first, second)
     # Near a critical point, two phases can lie within the one step where the volume changes most.
     for _ in range(2):
-        first, second = max(steps, key=lambda step: _expansion(line, *step), default=(None, None))
-        if first is None or second is None or _expansion(line, first, second) < 1.5:
+        steep = [step for step in steps if _expansion(line, *step) > 1.5]
+        if not steep:
             return
+        first, second = max(steep, key=lambda step: _expansion(line, *step))
         steps = list(pairwise(map(point, np.linspace(first[0], second[0], 16).tolist())))
         for step in steps:
             yield from _crossings(line, fraction, *step)
