@@ -6,7 +6,7 @@ the test finds none. Two phases have a faster method of their own.
 
 from tearstream.properties.flash.equilibrium import Phase, Phases
 from tearstream.properties.flash.kernels import LIQUID, VAPOR
-from tearstream.properties.flash.labels import Candidate, labelled
+from tearstream.properties.flash.labels import Candidate, boiling, labelled
 from tearstream.properties.flash.multiphase import converge_phases, no_equilibrium
 from tearstream.properties.flash.one_liquid import with_one_liquid
 from tearstream.properties.flash.split import converge_split
@@ -15,6 +15,7 @@ from tearstream.properties.flash.stability import (
     Trial,
     as_candidate,
     feed_trials,
+    is_plainly_stable,
     new_phases,
     second_liquids,
 )
@@ -36,6 +37,8 @@ def find_phases(work: Workspace, T: float, P: float) -> Phases:
     if trial is None:
         return work.alone(feed)
     found = _first_split(work, feed, root, trial)
+    if len(found) == 2 and is_plainly_stable(work, *found):
+        return boiling(*found)
     for _ in range(_MOST_CHANGES):
         for new in new_phases(work, found):
             before, found = found, converge_phases(work, [*found, new])

@@ -143,8 +143,8 @@ def split(sym: _Symbols) -> dict[str, ca.SX]:
     energies = ca.vertcat(_mixing(x) + ca.dot(x, ln_phi_x), _mixing(y) + ca.dot(y, ln_phi_y))
     gibbs = ca.dot(shares, energies) / ca.sum1(shares)
     report = ca.vertcat(gibbs, step, imbalance, amounts, x_traits, y_traits)
-    outputs = {"next_ln_K": history[-1], "leap": leap, "next_amounts": amounts, "x": x, "y": y}
-    return outputs | {"x_ln_phi": ln_phi_x, "y_ln_phi": ln_phi_y, "split_report": report}
+    outputs = {"next_ln_K": history[-1], "leap": leap, "next_amounts": amounts}
+    return outputs | {"split_phases": ca.vertcat(x, ln_phi_x, y, ln_phi_y), "split_report": report}
 
 
 def exchange(sym: _Symbols) -> dict[str, ca.SX]:

@@ -50,6 +50,13 @@ def labelled(found: Sequence[Candidate]) -> Phases:
     return tuple(phases)
 
 
+def boiling(vapor: Candidate, liquid: Candidate) -> Phases:
+    return (
+        Phase(True, vapor.share, vapor.x, vapor.traits.Z, -vapor.ln_phi),
+        Phase(False, liquid.share, liquid.x, liquid.traits.Z, -liquid.ln_phi),
+    )
+
+
 def is_vapor(lightest: Candidate, others: Sequence[Candidate]) -> bool:
     """Beside a liquid that it hardly mixes with, a phase keeps the label that it has alone."""
     if lightest.traits.true_liquid or not lightest.traits.called_liquid:

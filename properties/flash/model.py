@@ -174,6 +174,8 @@ class PhaseModel(ABC):
 
 
 def _check_conditions(T: float | None, P: float | None) -> None:
+    if T and P and 0 < T < math.inf and 0 < P < math.inf:
+        return
     for name, value in (("temperature", T), ("pressure", P)):
         if value is not None and not 0 < value < math.inf:
             raise InputError(f"The {name} is {value}, but it must be finite and above zero.")

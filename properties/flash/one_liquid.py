@@ -6,8 +6,9 @@ would form there can be several such splits, and the answer jumps where they cha
 
 import numpy as np
 
-from tearstream.properties.flash.equilibrium import Phase, Phases
+from tearstream.properties.flash.equilibrium import Phases
 from tearstream.properties.flash.kernels import LIQUID, VAPOR
+from tearstream.properties.flash.labels import boiling
 from tearstream.properties.flash.split import Split, converge_split
 from tearstream.properties.flash.stability import (
     SATURATED,
@@ -38,7 +39,7 @@ def with_one_liquid(work: Workspace, feed: Traits) -> Phases:
         if split := add(trial.ln_K if trial.packing < feed.packing else -trial.ln_K):
             others = list(second_liquids(work, split.dense.x))
             if not others:
-                return _boiling(split)
+                return boiling(split.light, split.dense)
             for other in others:
                 add(split.ln_K - other.ln_K)
         work.set_base(work.z, root)
@@ -52,17 +53,12 @@ def _choose(work: Workspace, feed: Traits, splits: list[Split]) -> Phases:
         if split.gibbs > feed.gibbs + present @ np.log(present) + 1e-12:
             break
         if not _is_really_two_liquids(work, split):
-            return _boiling(split)
+            return boiling(split.light, split.dense)
         liquid = work.set_base(work.z, LIQUID)
         if not liquid.true_liquid:
-            return _boiling(split)
+            return boiling(split.light, split.dense)
         feed = liquid
     return work.alone(feed)
-
-
-def _boiling(split: Split) -> Phases:
-    sides = ((True, split.light), (False, split.dense))
-    return tuple(Phase(label, c.share, c.x, c.traits.Z, -c.ln_phi) for label, c in sides)
 
 
 def _is_really_two_liquids(work: Workspace, split: Split) -> bool:

@@ -35,12 +35,13 @@ def converge_split(work: Workspace, ln_K: np.ndarray, light_root: float = VAPOR)
     since_newton = 0
     for _ in range(400):
         work.run_split()
-        gibbs, step, imbalance, L, V, *traits = work.split_report.tolist()
+        report = work.split_report.tolist()
+        gibbs, step, imbalance, L, V, _, packing_x, _, _, _, packing_y, _, _ = report
         if retreat is not None and not gibbs <= lowest + 1e-13:
             work.ln_K[:], retreat = retreat, None
             continue
         work.amounts[:] = work.next_amounts
-        inside, packing_x, packing_y = L > 0 and V > 0, traits[1], traits[5]
+        inside = L > 0 and V > 0
         if step < 1e-12 and abs(packing_x - packing_y) < 1e-7 * packing_x:
             return None
         if step < TOLERANCE**2 and (abs(imbalance) < 0.1 * TOLERANCE or not inside):
@@ -50,16 +51,16 @@ def converge_split(work: Workspace, ln_K: np.ndarray, light_root: float = VAPOR)
                 work.ln_K[:], work.amounts[:] = -work.next_ln_K, (V, L)
                 lowest, retreat, swapped = math.inf, None, True
                 continue
-            dense = Candidate(L, work.x.copy(), work.x_ln_phi.copy(), LIQUID, Traits(*traits[:4]))
-            ln_phi = work.y_ln_phi.copy()
-            light = Candidate(V, work.y.copy(), ln_phi, light_root, Traits(*traits[4:]))
+            x, x_ln_phi, y, y_ln_phi = work.split_phases.copy()
+            dense = Candidate(L, x, x_ln_phi, LIQUID, Traits(*report[5:9]))
+            light = Candidate(V, y, y_ln_phi, light_root, Traits(*report[9:]))
             return Split(light, dense, gibbs)
         since_newton += 1
         if since_newton >= 12 and inside:
-            moles = np.array([L * work.x, V * work.y])
-            if step > 1e-2 and light_root == VAPOR and any(second_liquids(work, work.x)):
+            x, y = work.split_phases[::2].copy()
+            if step > 1e-2 and light_root == VAPOR and any(second_liquids(work, x)):
                 return None  # the steps cycle, because the vapour that they need would condense
-            amounts, ln_phi = minimize_gibbs(work, moles, (LIQUID, light_root))
+            amounts, ln_phi = minimize_gibbs(work, np.array([L * x, V * y]), (LIQUID, light_root))
             work.ln_K[:], work.amounts[:] = ln_phi[0] - ln_phi[1], amounts
             work.root[0] = light_root
             lowest, retreat, since_newton = math.inf, None, 0

@@ -49,6 +49,16 @@ def feed_trials(work: Workspace, feed: Traits, *, liquids: bool = True) -> Itera
         yield from _liquid_trials(work, SATURATED)
 
 
+def is_plainly_stable(work: Workspace, vapor: Candidate, liquid: Candidate) -> bool:
+    """The commonest case of `new_phases`, which needs no trial: a thin gas, and no strangers."""
+    if not vapor.traits.packing <= DILUTE < liquid.traits.packing:
+        return False
+    work.base[:] = liquid.x
+    work.base_ln_phi[:] = work.home_ln_phi[:] = liquid.ln_phi
+    work.run_strangers()
+    return bool(work.total_activity.item() < _LEAST_ACTIVITY)
+
+
 def new_phases(
     work: Workspace, found: Sequence[Candidate], tolerance: float = SATURATED
 ) -> Iterator[Candidate]:

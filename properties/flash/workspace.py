@@ -60,6 +60,8 @@ class Workspace:
             setattr(self, name, self._array(name, size))
         for name, (width, used) in _by_phase(self._size, count).items():
             setattr(self, name, self._array(name, MOST_PHASES * width).reshape(-1, width)[:, :used])
+        #: The x and ln phi of the dense phase of a split, and then of the light one.
+        self.split_phases = self._array("split_phases", 4 * self._size).reshape(4, -1)[:, :count]
         self.hottest_liquid[:] = [_LIQUID_FORMING * c.Tc * c.condensable for c in components]
 
     def __getattr__(self, name: str) -> Any:
@@ -154,7 +156,7 @@ class Workspace:
 
 _PER_COMPONENT = (
     *("z", "x", "y", "base", "base_ln_phi", "estimate", "ln_K", "next_ln_K", "leap"),
-    *("hottest_liquid", "pure_ln_phi", "home_ln_phi", "activities", "x_ln_phi", "y_ln_phi"),
+    *("hottest_liquid", "pure_ln_phi", "home_ln_phi", "activities"),
 )
 _SHORT = {
     "TP": 2,

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 
 from tearstream.core.errors import ConvergenceError, TearstreamError
 from tearstream.core.model.network import Network
@@ -52,7 +53,8 @@ class Convergence:
     def compile(self) -> None:
         """Compile the equations as they stand, and start from the values of the last pass."""
         self.is_compiled, self.last_try = False, None
-        model = self.model = CompiledModel(self.network)
+        with PauseGC():
+            model = self.model = CompiledModel(self.network)
         self.verification = Verification(model)
         self.costs = CostEquations(model.costs) if model.costs else None
         self.is_compiled = True

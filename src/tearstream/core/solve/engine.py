@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+from pyomo.common.gc_manager import PauseGC
+
 from tearstream.core.errors import TearstreamError
 from tearstream.core.model.network import Network
 from tearstream.core.results.layout import Layout
@@ -22,7 +24,8 @@ class Engine:
             previous._is_intact = False  # its equations are about to be replaced
         network = self._network = Network(sheets)
         network.check_specifications()
-        network.formulate(previous._network.carried if previous else {})
+        with PauseGC():  # it would walk the growing model again and again
+            network.formulate(previous._network.carried if previous else {})
         self._convergence = Convergence(network, SequentialPasses(network))
         self._layout: Layout | None = None
         self._is_renamed = False
