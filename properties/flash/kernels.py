@@ -187,7 +187,9 @@ def evaluate_all(sym: _Symbols, count: int) -> dict[str, ca.SX]:
     roots, before = sym("roots", count), sym.rows("all_ln_phi", count)
     ln_phi, traits = zip(*(sym.phase(x[k], roots[k]) for k in range(count)), strict=True)
     energies = ca.vertcat(*(_mixing(x[k]) + ca.dot(x[k], ln_phi[k]) for k in range(count)))
-    steps = ca.sum1(ca.repmat(z > 0, 1, count) * (ca.horzcat(*ln_phi) - before) ** 2).T
+    # A huge ln phi, of a component that cannot dissolve at all, converges only relatively.
+    changes = (ca.horzcat(*ln_phi) - before) / ca.fmax(1, ca.fabs(before) / 50)
+    steps = ca.sum1(ca.repmat(z > 0, 1, count) * changes**2).T
     return {
         "all_x": ca.vertcat(*x),
         "next_all_ln_phi": ca.vertcat(*ln_phi),
