@@ -215,9 +215,17 @@ def _rising_root(excess: Callable[[float], float], start: float) -> float:
     start = min(max(start, 400.0), 2000.0)
     too_hot, end = excess(start) > 0, start
     while _COLDEST < end < _HOTTEST:
-        start, end = end, end / 1.2 if too_hot else end * 1.4
-        if (excess(end) > 0) != too_hot:
+        end = end / 1.2 if too_hot else end * 1.4
+        try:
+            is_passed = (excess(end) > 0) != too_hot
+        except SolveError:
+            # The excess only rises with T, so a point further on settles this one too.
+            if _COLDEST < end < _HOTTEST:
+                continue
+            raise
+        if is_passed:
             return float(brentq(excess, start, end, xtol=1e-4))
+        start = end
     raise InfeasibleError(
         f"no equilibrium from {_COLDEST:g} to {_HOTTEST:g} K has this duty. Make it smaller, or "
         "specify T in its place."
