@@ -38,6 +38,11 @@ class Phase(NamedTuple):
     def alone(cls, is_vapor: bool, x: np.ndarray, Z: float) -> "Phase":
         return cls(bool(is_vapor), 1.0, x, Z, np.zeros(len(x)))
 
+    @property
+    def kind(self) -> str:
+        """Its name for users, which is also the root that a model's `phase` finds it on."""
+        return "vapor" if self.is_vapor else "liquid"
+
 
 #: Any vapour, and then the liquids.
 Phases = tuple[Phase, ...]
@@ -110,8 +115,7 @@ class Equilibrium:
             x = phase.x.clip(0)
             density = x @ list(masses.values()) * self.P / (phase.Z * GAS_CONSTANT * self.T)
             fractions = dict(zip(masses, x.tolist(), strict=True))
-            kind = "vapor" if phase.is_vapor else "liquid"
-            found.append(PhaseResult(kind, share, fractions, float(density)))
+            found.append(PhaseResult(phase.kind, share, fractions, float(density)))
         return sorted(found, key=lambda phase: (phase.kind != "vapor", phase.density))
 
 

@@ -4,7 +4,7 @@ It adds a phase that the tangent-plane test finds, converges all phases together
 the test finds none. Two phases have a faster method of their own.
 """
 
-from tearstream.properties.flash.equilibrium import Phase, Phases
+from tearstream.properties.flash.equilibrium import Phases
 from tearstream.properties.flash.kernels import LIQUID, VAPOR
 from tearstream.properties.flash.labels import Candidate, boiling, labelled
 from tearstream.properties.flash.multiphase import converge_phases, no_equilibrium
@@ -57,7 +57,7 @@ def find_liquids(work: Workspace, T: float, P: float) -> Phases:
     trial = next(second_liquids(work, work.z, SATURATED), None)
     if trial is not None:
         found = _first_split(work, found[0].traits._replace(true_liquid=1.0), LIQUID, trial)
-    return tuple(Phase(False, c.share, c.x, c.traits.Z, -c.ln_phi) for c in found)
+    return tuple(liquid.as_phase(False) for liquid in found)
 
 
 def _first_split(work: Workspace, feed: Traits, root: float, trial: Trial) -> list[Candidate]:

@@ -29,6 +29,9 @@ class Candidate(NamedTuple):
         traits = work.set_base(x, root)
         return cls(share, x, work.base_ln_phi.copy(), root, traits)
 
+    def as_phase(self, is_vapor: bool) -> Phase:
+        return Phase(is_vapor, self.share, self.x, self.traits.Z, -self.ln_phi)
+
     def is_like(self, other: "Candidate") -> bool:
         gap = abs(self.traits.packing - other.traits.packing)
         return gap < _SAME * self.traits.packing and np.abs(self.x - other.x).max() < _SAME
@@ -44,17 +47,11 @@ def candidates(work: Workspace, phases: Phases) -> list[Candidate]:
 def labelled(found: Sequence[Candidate]) -> Phases:
     """From the least packed up. Only the first can be a vapour."""
     first, *others = sorted(found, key=packing_of)
-    phases = [Phase(is_vapor(first, others), first.share, first.x, first.traits.Z, -first.ln_phi)]
-    for share, x, ln_phi, _, traits in others:
-        phases.append(Phase(False, share, x, traits.Z, -ln_phi))
-    return tuple(phases)
+    return first.as_phase(is_vapor(first, others)), *(other.as_phase(False) for other in others)
 
 
 def boiling(vapor: Candidate, liquid: Candidate) -> Phases:
-    return (
-        Phase(True, vapor.share, vapor.x, vapor.traits.Z, -vapor.ln_phi),
-        Phase(False, liquid.share, liquid.x, liquid.traits.Z, -liquid.ln_phi),
-    )
+    return vapor.as_phase(True), liquid.as_phase(False)
 
 
 def is_vapor(lightest: Candidate, others: Sequence[Candidate]) -> bool:

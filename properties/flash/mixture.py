@@ -15,7 +15,6 @@ from tearstream.solvers.system import Array
 
 #: The parts of a stream, as `Equilibrium.part` names them, with which any solids leave.
 TAKE_SOLIDS = ("Liq", "Heavy", "NotLight")
-_ROOTS = {True: "vapor", False: "liquid"}
 
 
 class Mixture:
@@ -62,7 +61,7 @@ class Mixture:
         if state is not None:
             phases, molar = state.part(part), [state.h, state.s, state.v]
             if len(phases) < len(state.phases):
-                each = [self.model.phase(T, P, p.x, _ROOTS[p.is_vapor]) for p in phases]
+                each = [self.model.phase(T, P, p.x, p.kind) for p in phases]
                 molar = shares_among(phases) @ [(phase.h, phase.s, phase.v) for phase in each]
             if part == "NotLight":
                 fraction = shares_among(phases)[0] * phases[0].is_vapor

@@ -7,7 +7,6 @@ import numpy as np
 
 from tearstream.properties.flash.equilibrium import Equilibrium
 from tearstream.properties.flash.isothermal import find_phases
-from tearstream.properties.flash.kernels import LIQUID, VAPOR
 from tearstream.properties.flash.labels import candidates, is_vapor, packing_of
 from tearstream.properties.flash.stability import (
     NEARLY_SATURATED,
@@ -15,7 +14,7 @@ from tearstream.properties.flash.stability import (
     new_phases,
     second_liquids,
 )
-from tearstream.properties.flash.workspace import Workspace
+from tearstream.properties.flash.workspace import Workspace, root_of
 
 _SAME_ROOT = 1e-6
 #: Phases closer than this in packing may be the false solution that lies along a spinodal.
@@ -79,7 +78,7 @@ def _confirm_one_phase(work: Workspace, state: Equilibrium) -> bool:
         return assumed.is_vapor == found.is_vapor
     # On the saturation line of a pure fluid or an azeotrope, the other root is as good.
     stable = work.set_stable_base(work.z)
-    other = work.set_base(work.z, VAPOR if assumed.is_vapor else LIQUID)
+    other = work.set_base(work.z, root_of(assumed))
     tied = abs(other.gibbs - stable.gibbs) < SATURATED
     return tied and _is_root(other.Z, assumed.Z) and assumed.is_vapor != bool(other.called_liquid)
 

@@ -1,6 +1,6 @@
 """What the packages with activity coefficients share: the vapour, and Henry's law."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import product
 from typing import Any
 
@@ -80,6 +80,19 @@ class ActivityPackage(Ideal):
 
     def _solvent(self, solvents: Sequence[Component]) -> ExcessModel:
         raise NotImplementedError
+
+    def _read_parameters(
+        self, parameters: Any, read: Callable[[Any, str], Any], name: str
+    ) -> dict[tuple[Component, Component], Any]:
+        """The user's pairs of liquids, each in both orders. `read` checks one pair's numbers."""
+        pairs: dict[tuple[Component, Component], Any] = {}
+        for first, second, given in read_pairs(parameters, self.fluids, f"{name}: parameters"):
+            where = f"{name}: the parameters of {(first.name, second.name)}"
+            if (second, first) in pairs or not (first.condensable and second.condensable):
+                raise InputError(f"{where} repeat a pair, or name a gas that is not condensable.")
+            pair = pairs[first, second] = read(given, where)
+            pairs[second, first] = pair.reversed()
+        return pairs
 
     def _sort_fluids(self, henry: Any, liquids: Collection[Component] = ()) -> None:
         """Into gases and solvents. The `liquids` are solvents however light they are."""

@@ -113,7 +113,7 @@ def _forms_hydrate(model: Any, state: Equilibrium, water: int) -> bool:
 def _fugacities(model: Any, state: Equilibrium) -> np.ndarray:
     first = state.phases[0]
     x = first.x.clip(0)
-    ln_phi = model.phase(state.T, state.P, x, "vapor" if first.is_vapor else "liquid").ln_phi
+    ln_phi = model.phase(state.T, state.P, x, first.kind).ln_phi
     return x * np.exp(ln_phi) * state.P
 
 

@@ -28,7 +28,6 @@ from tearstream.properties.packages.activity_package import ActivityPackage
 from tearstream.properties.packages.advice import Use, liquid_pairs, listed
 from tearstream.properties.packages.nrtl import NRTL
 from tearstream.properties.parameters.fits import Fit
-from tearstream.properties.parameters.pairs import read_pairs
 from tearstream.properties.parameters.stored import stored_table
 
 _SIZE = replace(q.NUMBER, example="2.11", low=0.05, high=500.0)
@@ -53,14 +52,7 @@ class _MatchedPackage(ActivityPackage):
         dimers: bool = True,
     ) -> None:
         super().__init__(components, second_liquid=second_liquid, vapor=vapor, dimers=dimers)
-        name = type(self).__name__
-        self._given: dict[tuple[Component, Component], FactorPair] = {}
-        for first, second, given in read_pairs(parameters, self.fluids, f"{name}: parameters"):
-            where = f"{name}: the parameters of {(first.name, second.name)}"
-            if (second, first) in self._given or not (first.condensable and second.condensable):
-                raise InputError(f"{where} repeat a pair, or name a gas that is not condensable.")
-            pair = self._given[first, second] = read_factor_pair(given, where)
-            self._given[second, first] = pair.reversed()
+        self._given = self._read_parameters(parameters, read_factor_pair, type(self).__name__)
         self._sort_fluids(henry, liquids={first for first, _ in self._given})
         own: dict[tuple[str, str], Any] = {pair: {} for pair in parameters or {}}
         nrtl = NRTL(self.fluids, own, henry)

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import Any
 
-from tearstream.core.errors import InputError
 from tearstream.properties.components.component import Component, Solid
 from tearstream.properties.models.nrtl import (
     NrtlPair,
@@ -19,7 +18,6 @@ from tearstream.properties.models.nrtl import (
 from tearstream.properties.packages.activity_package import ActivityPackage
 from tearstream.properties.packages.advice import Use, liquid_pairs, listed, range_findings
 from tearstream.properties.parameters.fits import Fit
-from tearstream.properties.parameters.pairs import read_pairs
 
 
 def _has_solubilities(first: Component, second: Component) -> bool:
@@ -52,13 +50,7 @@ class NRTL(ActivityPackage):
         dimers: bool = True,
     ) -> None:
         super().__init__(components, second_liquid=second_liquid, vapor=vapor, dimers=dimers)
-        self._given: dict[tuple[Component, Component], NrtlPair] = {}
-        for first, second, given in read_pairs(parameters, self.fluids, "NRTL: parameters"):
-            where = f"NRTL: the parameters of {(first.name, second.name)}"
-            if (second, first) in self._given or not (first.condensable and second.condensable):
-                raise InputError(f"{where} repeat a pair, or name a gas that is not condensable.")
-            pair = self._given[first, second] = read_pair(given, where)
-            self._given[second, first] = pair.reversed()
+        self._given = self._read_parameters(parameters, read_pair, "NRTL")
         self._sort_fluids(henry, liquids={first for first, _ in self._given})
         for first, second in combinations(self._solvents, 2):
             self.sources[first.name, second.name] = self._source(first, second)

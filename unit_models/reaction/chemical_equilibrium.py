@@ -205,8 +205,7 @@ class ChemicalEquilibrium(PredictiveReactor):
         ln_phi = np.zeros(len(material.flows))
         if self.uses_fugacity:
             first = state.phases[0]
-            root = "vapor" if first.is_vapor else "liquid"
-            values = mixture.model.phase(state.T, state.P, first.x, root).ln_phi
+            values = mixture.model.phase(state.T, state.P, first.x, first.kind).ln_phi
             ln_phi[mixture.fluid_positions] = values + first.ln_K - pooled_ln_K(state.phases)
         return ln_phi
 

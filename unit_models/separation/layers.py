@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tearstream.properties.flash.equilibrium import Equilibrium, Phase
+from tearstream.properties.models.henry import WATER
 
-_WATER_CAS = "7732-18-5"
 #: m3/mol. A cubic with no volume shift gives a fifth more, which would float water on benzene.
 _WATER_VOLUME = 18.07e-6
 #: The ln of an activity coefficient above which a component could make a liquid of its own.
@@ -24,7 +24,7 @@ class Sorter:
     def __init__(self, model: Any, state: Equilibrium, key: str | None) -> None:
         self._model, self._state, fluids = model, state, model.components
         self._masses = np.array([fluid.molar_mass for fluid in fluids])
-        self._is_water = np.array([fluid.cas == _WATER_CAS for fluid in fluids])
+        self._is_water = np.array([fluid.cas == WATER for fluid in fluids])
         self._is_key = None if key is None else np.array([fluid.name == key for fluid in fluids])
         self._pure = np.eye(len(fluids))
         self._swollen_water = [
